@@ -1,0 +1,106 @@
+import type { ActorLogic, AnyActorScope, AnyEventObject, Snapshot } from 'xstate';
+import type { Outcome } from '../model/outcome.js';
+import { LANE, type Lane, type LaneContext } from '../record/lane.js';
+import type { RunState } from '../record/run-state.js';
+import { soon } from './turn.js';
+
+const DONE = { type: 'stepchart.done' };
+
+/**
+ * What a state invokes: a call of user code, a wait or a pool. It always ends by leaving an outcome in
+ * its lane and becoming done, whether it succeeded, failed or was stopped by its scope.
+ */
+export abstract class Task {
+  readonly lane: Lane;
+  protected readonly run: RunState;
+  protected readonly host: AnyActorScope;
+  /** The outcome is fixed, or the actor has been stopped. */
+  protected over = false;
+
+  constructor(lane: Lane, host: AnyActorScope) {
+    this.lane = lane;
+    this.run = lane.run;
+    this.host = host;
+  }
+
+  abstract start(): void;
+
+  /** Takes an event other than the two that every task has. */
+  receive?(event: AnyEventObject): void;
+
+  /** XState stops a task that is not done only when the run's own actor is stopped. */
+  stop(): void {
+    // React's StrictMode stops an actor and starts it again before the run has begun.
+    if (this.run.begun) this.run.abandon();
+    this.over = true;
+  }
+
+  /** The chart moves on inside this call. The task counts as busy until it has, so no status flickers. */
+  protected deliver(outcome: Outcome): void {
+    const { run } = this;
+    this.over = true;
+    if (run.result) return;
+    run.gate.busy++;
+    this.lane.outcome = outcome;
+    this.host.self.send(DONE);
+    run.gate.busy--;
+    run.rest();
+  }
+
+  /** For outcomes that arise inside a transition, or inside a walk over the cancel scopes. */
+  protected deliverSoon(outcome: () => Outcome): void {
+    this.over = true;
+    this.run.gate.busy++;
+    soon(() => {
+      const ended = this.run.result ? undefined : outcome();
+      this.run.gate.busy--;
+      if (ended) this.deliver(ended);
+    });
+  }
+}
+
+/** A symbol keeps the lane out of what inspectors serialise. */
+const INSIDE = Symbol('task');
+
+type TaskSnapshot = Snapshot<Outcome['status']> & {
+  readonly [INSIDE]?: { readonly lane: Lane; task: Task | undefined };
+};
+
+export type TaskActor = ActorLogic<TaskSnapshot, AnyEventObject, LaneContext>;
+
+/** Actor logic around a task. It costs less than `fromPromise`, which makes a signal for every actor. */
+export function taskActor(create: (lane: Lane, host: AnyActorScope) => Task): TaskActor {
+  return {
+    getInitialSnapshot: (_, context) => ({
+      status: 'active',
+      output: undefined,
+      error: undefined,
+      [INSIDE]: { lane: context[LANE], task: undefined },
+    }),
+    start(snapshot, host) {
+      const inside = snapshot[INSIDE];
+      if (!inside) {
+        throw new Error(
+          'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Start the chain again.',
+        );
+      }
+      inside.task = create(inside.lane, host);
+      inside.task.start();
+    },
+    transition(snapshot, event) {
+      const inside = snapshot[INSIDE];
+      if (!inside) return snapshot;
+      if (event === DONE) {
+        return { status: 'done', output: inside.lane.outcome.status, error: undefined };
+      }
+      if (event.type === 'xstate.stop') {
+        inside.task?.stop();
+        return { status: 'stopped', output: undefined, error: undefined };
+      }
+      inside.task?.receive?.(event);
+      return snapshot;
+    },
+    getPersistedSnapshot: () => ({ status: 'active', output: undefined, error: undefined }),
+    restoreSnapshot: (persisted) => persisted as TaskSnapshot,
+  };
+}

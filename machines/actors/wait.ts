@@ -1,0 +1,53 @@
+import type { AnyActorScope } from 'xstate';
+import { CANCELLED, completed, type Outcome } from '../model/outcome.js';
+import type { Lane } from '../record/lane.js';
+import type { Scope, Watcher } from '../record/scope.js';
+import { Task, taskActor, type TaskActor } from './task.js';
+
+/** Starts waiting, calls `end` with the value that was waited for, and returns how to stop waiting. */
+export type Waiting = (lane: Lane, end: (value: unknown) => void) => (() => void) | undefined;
+
+/** Waits without working: for a deadline or an answer. A pause does not stop it; its scope does. */
+class Wait extends Task implements Watcher {
+  readonly #waiting: Waiting;
+  readonly #scope: Scope;
+  #callOff: (() => void) | undefined;
+
+  constructor(lane: Lane, host: AnyActorScope, waiting: Waiting) {
+    super(lane, host);
+    this.#waiting = waiting;
+    this.#scope = lane.scope;
+  }
+
+  start(): void {
+    this.run.gate.waits++;
+    if (this.#scope.stop) return this.halt();
+    this.#scope.watch(this);
+    this.#callOff = this.#waiting(this.lane, (value) => this.#end(completed(value)));
+    // A listener may have answered or cancelled as soon as it heard of the wait.
+    if (this.over) this.#callOff?.();
+  }
+
+  halt(): void {
+    this.#end(CANCELLED);
+  }
+
+  #end(outcome: Outcome): void {
+    if (this.over) return;
+    this.#scope.unwatch(this);
+    this.#callOff?.();
+    this.run.gate.waits--;
+    this.deliverSoon(() => outcome);
+  }
+}
+
+export const waitActor = (waiting: Waiting): TaskActor =>
+  taskActor((lane, host) => new Wait(lane, host, waiting));
+
+/** Waits for an absolute time on the run's clock. A time that has passed needs no timer. */
+export function untilDeadline(lane: Lane, until: number, end: () => void): ReturnType<Waiting> {
+  const left = until - lane.run.clock.now();
+  if (left > 0) return lane.run.timers.set(left, end);
+  end();
+  return undefined;
+}

@@ -1,0 +1,116 @@
+/**
+ * A body: its blocks one after another, and one way out for success, failure and cancel alike.
+ *
+ *   [$start] ─▶ first ─▶ second ─▶ … ─▶ $end ─▶ whatever holds the body
+ *                 └─────────┴─ exit ────▶ ⇅ hasHookToRun
+ *                                      $unwind
+ *
+ * `$start` checks a chain's input. An empty body has it too, so that every pass invokes something.
+ */
+
+import { callActor } from './actors/call.js';
+import { blockState } from './block.js';
+import { first, type Chart, type Implementations, type States, type Transition } from './chart.js';
+import { stateKey } from './model/names.js';
+import { validate } from './model/schema.js';
+import type { Body } from './model/tree.js';
+import { closeBlock } from './record/attempts.js';
+import { BodyFrame, type BodyOptions } from './record/body-frame.js';
+import type { Lane } from './record/lane.js';
+import { toUnwind, unwindState } from './unwind.js';
+
+/** Moves the lane into a body of its open block. */
+export function enterBody(lane: Lane, body: Body, options: Omit<BodyOptions, 'owner'>): void {
+  lane.body = BodyFrame.open(body, { ...options, owner: lane.frame });
+}
+
+function startBody({ run, body }: Lane): unknown {
+  if (!body.owner) {
+    body.startTimeout();
+    run.begin();
+  }
+  const schema = body.resumeAt === 0 && !body.checked ? body.definition.header?.input : undefined;
+  return schema ? validate(schema, body.value, `the input of ${body.subject}`) : body.value;
+}
+
+const sequence: Implementations = {
+  actors: {
+    startBody: callActor({
+      hold({ body }) {
+        if (!body.owner) return 'never';
+        // Empty rounds or items could go on for ever, and the run would never come to a pause.
+        return body.owner.block.pattern.repeats ? 'pausing' : 'paused';
+      },
+      run: startBody,
+    }),
+  },
+  actions: {
+    takeChainInput({ body, value }) {
+      if (body.definition.header && !body.checked) body.chain.input = body.value = value;
+      body.checked = true;
+    },
+    refuseInput: ({ body, outcome }) => body.end(outcome),
+    closeBlock(lane) {
+      const { frame, body } = lane;
+      lane.current = body.owner;
+      closeBlock(frame);
+      body.advance(frame);
+    },
+    endBody: ({ body }) => body.end(),
+    closeBody(lane) {
+      const { body } = lane;
+      lane.outcome = body.close();
+      if (body.owner) lane.body = body.owner.body;
+    },
+  },
+};
+
+export interface BodyStates {
+  readonly initial: string;
+  readonly states: States;
+}
+
+/** The states of a body, to stand inside the state `at`. `after` is taken once the body has closed. */
+export function bodyStates(
+  chart: Chart,
+  at: string,
+  body: Body,
+  after: readonly Transition[],
+  alwaysStarts = false,
+): BodyStates {
+  const keys = body.blocks.map(({ name }) => stateKey(name));
+  const to = (key = '$end'): string => `${at}.${key}`;
+  const leave = (key?: string): Transition => ({ target: to(key), actions: ['closeBlock'] });
+  const starts = alwaysStarts || keys.length === 0 || body.header?.input !== undefined;
+  const states: States = {};
+  if (starts) {
+    states.$start = chart.working(to('$start'), 'startBody', [
+      { guard: 'isCompleted', target: to(keys[0]), actions: ['takeChainInput'] },
+      { target: to(), actions: ['refuseInput'] },
+    ]);
+  }
+  body.blocks.forEach((block, index) => {
+    const key = keys[index] ?? '';
+    const slot = { at: to(key), next: leave(keys[index + 1]), exit: leave() };
+    states[key] = blockState(chart, block, slot);
+  });
+  return {
+    initial: starts ? '$start' : (keys[0] ?? ''),
+    states: Object.assign(states, endStates(chart, at, body, after)),
+  };
+}
+
+/** The way out of a body. */
+export function endStates(
+  chart: Chart,
+  at: string,
+  body: Body,
+  after: readonly Transition[],
+): States {
+  chart.use(sequence);
+  const unwinding = body.unwinds ? [toUnwind(`${at}.$unwind`)] : [];
+  return {
+    $end: { entry: ['endBody'], always: [...unwinding, ...first('closeBody', after)] },
+    ...(body.unwinds && { $unwind: unwindState(chart, `${at}.$unwind`, `${at}.$end`) }),
+  };
+}

@@ -1,0 +1,109 @@
+/** The vocabulary in which the patterns of this folder write their states. */
+
+import type { TaskActor } from './actors/task.js';
+import type { Block } from './model/tree.js';
+import type { Lane, LaneContext } from './record/lane.js';
+
+/** A guard or an action by name, with a parameter that inspectors show. */
+export type Named = string | { readonly type: string; readonly params: string };
+
+export interface Transition {
+  readonly target: string;
+  readonly guard?: Named;
+  readonly actions?: readonly Named[];
+}
+
+export interface State {
+  readonly type?: 'final';
+  readonly entry?: readonly Named[];
+  readonly invoke?: {
+    readonly id: string;
+    readonly src: string;
+    readonly input: (args: { context: LaneContext }) => LaneContext;
+    readonly onDone: readonly Transition[];
+  };
+  readonly always?: readonly Transition[];
+  readonly initial?: string;
+  readonly states?: States;
+  readonly tags?: readonly string[];
+  readonly description?: string;
+  readonly meta?: Record<string, unknown>;
+}
+
+export type States = Record<string, State>;
+
+/** What the names in a pattern's states stand for. Guards only read the lane; actions move it. */
+export interface Implementations {
+  readonly actors?: Record<string, TaskActor>;
+  readonly guards?: Record<string, (lane: Lane, param: string) => boolean>;
+  readonly actions?: Record<string, (lane: Lane, param: string) => void>;
+}
+
+/** Where one attempt of a block stands in the chart. */
+export interface Site {
+  readonly chart: Chart;
+  /** The target of the state that holds the attempt. */
+  readonly at: string;
+  /** For an attempt that has left its outcome in the lane: on to the `output` schema and the verdict. */
+  readonly done: readonly Transition[];
+  /** For an attempt that has settled itself: retry, fall back, go on or leave. */
+  readonly verdict: readonly Transition[];
+}
+
+/** One kind of block. The options are built around it, the same for every kind. */
+export interface Pattern extends Implementations {
+  /** The word for it in messages and diagrams. */
+  readonly kind: string;
+  /** It holds no body. Its timeout follows the wall clock, and a debugger takes it as one step. */
+  readonly leaf?: boolean;
+  /** Its bodies have an `[index]` in their paths. */
+  readonly repeats?: boolean;
+  /** The states of one attempt. If it has an `invoke` of its own, that applies the schemas and settles. */
+  attempt(block: Block, site: Site): State;
+}
+
+const passContext = ({ context }: { context: LaneContext }): LaneContext => context;
+
+const SHOWS_PAUSE: States = {
+  $running: { always: [{ guard: 'isPaused', target: '$paused' }] },
+  $paused: { tags: ['paused'], always: [{ guard: 'isResumed', target: '$running' }] },
+};
+
+const pause: Implementations = {
+  guards: {
+    isPaused: ({ run }) => run.status === 'paused',
+    isResumed: ({ run }) => run.status !== 'paused',
+    isCompleted: ({ outcome }) => outcome.status === 'completed',
+  },
+};
+
+/** One statechart that is being written. It collects the implementations that its states name. */
+export class Chart {
+  readonly used = new Set<Implementations>([pause]);
+  /** The run's own chart, as opposed to the child chart of a concurrent arm, item or node. */
+  readonly isRoot: boolean;
+
+  constructor(isRoot: boolean) {
+    this.isRoot = isRoot;
+  }
+
+  use(implementations: Implementations): void {
+    this.used.add(implementations);
+  }
+
+  /**
+   * A state that invokes one task and leaves when that is done. Leaving would stop the task, so a
+   * pause is a substate. Only the root chart shows it: a pause is the whole run's.
+   */
+  working(at: string, src: string, onDone: readonly Transition[]): State {
+    // The id is the state's place below the root, which makes it unique and readable.
+    const id = at.split('.').slice(1).join('/');
+    const invoke = { id, src, input: passContext, onDone };
+    return this.isRoot ? { invoke, initial: '$running', states: SHOWS_PAUSE } : { invoke };
+  }
+}
+
+/** The same transitions, each with `action` before its own. */
+export function first(action: Named, transitions: readonly Transition[]): Transition[] {
+  return transitions.map((each) => ({ ...each, actions: [action, ...(each.actions ?? [])] }));
+}

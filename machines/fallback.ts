@@ -1,0 +1,69 @@
+/**
+ * What a block does after its last attempt has failed.
+ *
+ *   ── fallsBack ─▶ $fallback ─▶ $settle
+ *
+ * `$fallback` invokes the function, or holds the states of the chain.
+ */
+
+import { callActor } from './actors/call.js';
+import { bodyStates, enterBody } from './body.js';
+import type { Chart, Implementations, State, Transition } from './chart.js';
+import { outcomeOf } from './model/directives.js';
+import { failed } from './model/outcome.js';
+import { fallbackBody, type Block, type ErrorCallback } from './model/tree.js';
+import { stillPending } from './record/backoff.js';
+import type { BlockFrame } from './record/block-frame.js';
+
+const lastError = ({ outcome }: BlockFrame): unknown =>
+  outcome.status === 'failed' ? outcome.error : undefined;
+
+const fallback: Implementations = {
+  guards: { fallsBack: ({ frame }) => frame.fallsBack },
+  actions: {
+    absorbError(lane) {
+      const { frame } = lane;
+      frame.phase = 'fallback';
+      if (frame.outcome.status === 'failed') frame.run.record.addError(frame.outcome);
+      const body = fallbackBody(frame.block.policy);
+      const input = { error: lastError(frame), input: frame.given };
+      if (body) enterBody(lane, body, { input, path: `${frame.path}/fallback` });
+    },
+  },
+  actors: {
+    fallback: callActor({
+      hold: 'pausing',
+      hasEffect: true,
+      run: ({ frame }, call) =>
+        (frame.block.policy.fallback as ErrorCallback)(
+          lastError(frame),
+          frame.given,
+          call.context(),
+        ),
+      read(value, { frame }) {
+        const outcome = outcomeOf(value);
+        return outcome.status === 'pending' ? failed(stillPending(frame, outcome)) : outcome;
+      },
+    }),
+  },
+};
+
+export const toFallback = (at: string): Transition => ({
+  guard: 'fallsBack',
+  target: `${at}.$fallback`,
+});
+
+export function fallbackState(
+  chart: Chart,
+  parent: string,
+  block: Block,
+  settle: readonly Transition[],
+): State {
+  chart.use(fallback);
+  const at = `${parent}.$fallback`;
+  const body = fallbackBody(block.policy);
+  return {
+    entry: ['absorbError'],
+    ...(body ? bodyStates(chart, at, body, settle) : chart.working(at, 'fallback', settle)),
+  };
+}

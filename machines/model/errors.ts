@@ -1,0 +1,116 @@
+/** Base of every error that Stepchart makes. `name` and `code` are stable; messages are for people. */
+export abstract class StepchartError extends Error {
+  abstract readonly code: string;
+}
+
+/** A chain, a block or a set of options was written wrongly. Thrown by the call that has the mistake. */
+export class DefinitionError extends StepchartError {
+  override readonly name = 'DefinitionError';
+  readonly code = 'INVALID_DEFINITION';
+}
+
+/** A block failed. `path` is the innermost block, and `cause` is the value that was thrown there. */
+export class StepError extends StepchartError {
+  override readonly name = 'StepError';
+  readonly code = 'STEP_FAILED';
+  readonly path: string;
+  readonly attempts: number;
+  /** Set when it was the block's `undo` or `cleanup` that failed. */
+  readonly hook: 'undo' | 'cleanup' | undefined;
+
+  constructor(
+    message: string,
+    details: { path: string; attempts: number; cause: unknown; hook?: 'undo' | 'cleanup' },
+  ) {
+    super(message, { cause: details.cause });
+    this.path = details.path;
+    this.attempts = details.attempts;
+    this.hook = details.hook;
+  }
+}
+
+/** Thrown by `fail()`. No `retry` applies to it, at any level; a `fallback` does. */
+export class FatalError extends StepchartError {
+  override readonly name = 'FatalError';
+  readonly code = 'FATAL';
+}
+
+export interface ValidationIssue {
+  readonly message: string;
+  readonly path: readonly PropertyKey[];
+}
+
+/** A value had the wrong shape for a schema, a reducer or a block. No `retry` applies to it. */
+export class ValidationError extends StepchartError {
+  override readonly name = 'ValidationError';
+  readonly code = 'INVALID_VALUE';
+  /** What a schema objected to; empty when the check was not a schema's. */
+  readonly issues: readonly ValidationIssue[];
+
+  constructor(message: string, issues: readonly ValidationIssue[] = []) {
+    super(message);
+    this.issues = issues;
+  }
+}
+
+/** An attempt or a chain outlasted its `timeout`. */
+export class TimeoutError extends StepchartError {
+  override readonly name = 'TimeoutError';
+  readonly code = 'TIMEOUT';
+  readonly timeoutMs: number;
+
+  constructor(message: string, timeoutMs: number) {
+    super(message);
+    this.timeoutMs = timeoutMs;
+  }
+}
+
+/** The rejection of a cancelled `chain.run`, and the `reason` of a signal that was aborted. */
+export class CancelledError extends StepchartError {
+  override readonly name = 'CancelledError';
+  readonly code = 'CANCELLED';
+  /** What was passed to `cancel`. */
+  readonly reason: unknown;
+
+  constructor(message: string, reason?: unknown) {
+    super(message);
+    this.reason = reason;
+  }
+}
+
+/** A step returned `pending()` on its last attempt. */
+export class PendingError extends StepchartError {
+  override readonly name = 'PendingError';
+  readonly code = 'STILL_PENDING';
+}
+
+/** A resolver or a route named a way that does not exist. */
+export class RouteError extends StepchartError {
+  override readonly name = 'RouteError';
+  readonly code = 'UNKNOWN_ROUTE';
+}
+
+/** A loop, a flow or the nesting of dynamic chains reached its limit. */
+export class LimitError extends StepchartError {
+  override readonly name = 'LimitError';
+  readonly code = 'LIMIT_REACHED';
+}
+
+/** A graph node never ran, because a node that it depends on failed. */
+export class BlockedError extends StepchartError {
+  override readonly name = 'BlockedError';
+  readonly code = 'BLOCKED';
+  /** The name of the node that failed. */
+  readonly blockedBy: string;
+
+  constructor(message: string, blockedBy: string) {
+    super(message);
+    this.blockedBy = blockedBy;
+  }
+}
+
+/** `run.answer` named a wait that is not open. */
+export class AnswerError extends StepchartError {
+  override readonly name = 'AnswerError';
+  readonly code = 'WAIT_NOT_OPEN';
+}

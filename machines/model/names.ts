@@ -1,0 +1,24 @@
+/** A name as one segment of a path. */
+export const escapeName = (name: string): string => name.replace(/[/[\\]/g, '\\$&');
+
+export const joinPath = (parent: string, segment: string): string =>
+  parent === '' ? segment : `${parent}/${segment}`;
+
+/** Takes the first segment off a path: its escaped name, its `[index]` if it has one, and the rest. */
+export function splitPath(
+  path: string,
+): { segment: string; indexed: boolean; rest: string | undefined } | undefined {
+  const match = /^((?:[^/[\\]|\\[^])+)(\[\d+\])?(?:\/([^]+))?$/.exec(path);
+  return match?.[1] === undefined
+    ? undefined
+    : { segment: match[1], indexed: match[2] !== undefined, rest: match[3] };
+}
+
+/**
+ * A name as the key of a state. `.`, `#` and `\` have meaning to XState and `__proto__` hangs it, so
+ * each character that is not a letter, a digit or `-` becomes `_`, its code in hex, and `_`. The keys
+ * of internal states start with `$`, which no encoded name does.
+ */
+export function stateKey(name: string): string {
+  return name.replace(/[^\p{L}\p{N}-]/gu, (char) => `_${char.codePointAt(0)?.toString(16)}_`);
+}

@@ -1,0 +1,104 @@
+/** The block tree: the immutable form that every front end produces and the compiler reads. */
+
+import type { Pattern } from '../chart.js';
+import type { StepContext } from './context.js';
+import type { Schema } from './schema.js';
+
+/** Blocks may stand this many deep, in a definition and in the chains that `dynamic` builds. */
+export const MAX_DEPTH = 100;
+
+/** User code, with its types erased. */
+export type Callback = (input: unknown, ctx: StepContext) => unknown;
+export type ErrorCallback = (error: unknown, input: unknown, ctx: StepContext) => unknown;
+
+export interface RetryPolicy {
+  readonly attempts: number;
+  readonly delay: number | ((attempt: number, error: unknown) => unknown);
+  readonly factor: number;
+  readonly maxDelay: number;
+  readonly jitter: number;
+  readonly within: number;
+  readonly on: ((error: unknown) => boolean) | undefined;
+  readonly from: 'start' | 'failed';
+  readonly before: ErrorCallback | undefined;
+}
+
+/** The options that every block takes, checked and with durations in milliseconds. */
+export interface Policy {
+  readonly into?: string;
+  readonly when?: Callback;
+  readonly fallback?: ErrorCallback | Body;
+  readonly retry?: RetryPolicy;
+  readonly timeout?: number;
+  readonly input?: Schema;
+  readonly output?: Schema;
+  readonly undo?: StepBlock;
+  readonly cleanup?: StepBlock;
+  readonly tags?: readonly string[];
+  readonly description?: string;
+}
+
+/** A body that a block holds. `arm` is the segment that it adds to paths, if it adds one. */
+export interface Inner {
+  readonly arm?: string;
+  readonly body: Body;
+}
+
+export interface Block {
+  readonly pattern: Pattern;
+  readonly name: string;
+  /** The name, escaped for paths. */
+  readonly segment: string;
+  /** The name of the chain in which it was written. */
+  readonly chain: string;
+  readonly policy: Policy;
+  readonly inner: readonly Inner[];
+  /** Something inside it may leave an `undo` or a `cleanup` to run. */
+  readonly unwinds: boolean;
+  readonly depth: number;
+  /** A `tap`: its input passes on in place of what it returns. */
+  readonly passesInput?: boolean;
+}
+
+export interface StepBlock extends Block {
+  readonly run: Callback;
+  /** Its writes to data stay even when the attempt is retried. */
+  readonly keepsWrites?: boolean;
+}
+
+export type ReducerName = 'add' | 'append' | 'union' | 'merge' | 'min' | 'max';
+export type Reducer = ReducerName | ((current: unknown, written: unknown) => unknown);
+
+export interface ChainHeader {
+  readonly name: string;
+  readonly version?: string | number;
+  readonly description?: string;
+  readonly input?: Schema;
+  readonly timeout?: number;
+  readonly defaults?: Pick<Policy, 'retry' | 'timeout'>;
+  /** Makes the data that a run starts with from the chain's input. */
+  readonly data?: (input: unknown) => Record<string, unknown>;
+  readonly reducers?: ReadonlyMap<string, Reducer>;
+}
+
+export interface Body {
+  readonly blocks: readonly Block[];
+  /** Present when the body is a chain, with data and results of its own; absent when it is inline. */
+  readonly header: ChainHeader | undefined;
+  readonly unwinds: boolean;
+  readonly depth: number;
+}
+
+export function createBody(blocks: readonly Block[], header?: ChainHeader): Body {
+  return {
+    blocks,
+    header,
+    unwinds: blocks.some(({ unwinds, policy }) => unwinds || policy.undo || policy.cleanup),
+    depth: blocks.reduce((deepest, block) => Math.max(deepest, block.depth), 0),
+  };
+}
+
+/** The chain that a block falls back on, if its `fallback` is one. */
+export function fallbackBody({ fallback }: Policy): Body | undefined {
+  return typeof fallback === 'object' ? fallback : undefined;
+}

@@ -1,0 +1,111 @@
+/** The life of a block, whatever its kind: attempts begin and settle, and then the block closes. */
+
+import { ValidationError } from '../model/errors.js';
+import { CANCELLED, failed, succeeded, type Outcome } from '../model/outcome.js';
+import { capital, quote, show } from '../model/wording.js';
+import { planRetry, stillPending } from './backoff.js';
+import type { BlockFrame } from './block-frame.js';
+import { reportEnded, reportStarted } from './reporting.js';
+import { timeoutScope } from './timeout.js';
+
+/** Does nothing if the attempt has begun. Throws if the block cannot take its input. */
+export function beginAttempt(frame: BlockFrame): void {
+  if (frame.phase === 'attempting') return;
+  const { block, run, given } = frame;
+  const { timeout, retry, cleanup, into } = block.policy;
+  frame.phase = 'attempting';
+  frame.input = given;
+  if (++frame.attempt === 1 && retry) frame.firstAttemptAt = run.clock.now();
+  if (cleanup) frame.owing().cleanup = true;
+  if (timeout !== undefined) {
+    frame.scope = timeoutScope(run, frame.outer, frame, timeout, !block.pattern.leaf);
+  }
+  reportStarted(frame);
+  if (into !== undefined && !takesKey(given)) {
+    throw new ValidationError(
+      `${capital(frame.subject)} is to put its output into the key ${quote(into)} of its input, but its input is ${show(given)}. Give it an object, or drop "into".`,
+    );
+  }
+}
+
+/** Spreading anything else would lose it. */
+function takesKey(input: unknown): boolean {
+  if (input === undefined || input === null) return true;
+  return Object.prototype.toString.call(input) === '[object Object]';
+}
+
+function closeScope(frame: BlockFrame): void {
+  if (frame.scope !== frame.outer) frame.scope.close();
+  frame.scope = frame.outer;
+}
+
+/** Takes back an attempt that a pause interrupted, so that it starts again under the same number. */
+export function forgetAttempt(frame: BlockFrame): void {
+  closeScope(frame);
+  frame.phase = 'between';
+  frame.attempt--;
+}
+
+/** Takes the outcome of an attempt, a `when`, a delay or a fallback, and decides what follows it. */
+export function settle(frame: BlockFrame, outcome: Outcome): void {
+  const { phase, block } = frame;
+  const { into, retry, fallback } = block.policy;
+  const timedOut = frame.scope !== frame.outer && frame.scope.timedOut;
+  closeScope(frame);
+  if (phase === 'attempting') frame.phase = 'between';
+  frame.retry = undefined;
+  frame.fallsBack = frame.rollsBack = false;
+
+  if (succeeded(outcome)) {
+    frame.outcome = outcome;
+    if (outcome.status === 'skipped' || outcome.finishes) return;
+    const own = phase === 'fallback' && block.passesInput ? frame.given : outcome.output;
+    const output = into === undefined ? own : { ...(frame.given as object), [into]: own };
+    if (!Object.is(output, outcome.output)) frame.outcome = { ...outcome, output };
+    return;
+  }
+
+  if (outcome.status === 'cancelled' && timedOut) outcome = failed(timedOut);
+  if (outcome.status !== 'cancelled' && (phase === 'attempting' || phase === 'between')) {
+    if (frame.outer.stop && (frame.mayRecover || outcome.status === 'pending')) {
+      // The stop took away its chance to recover, so the stop is what ended it.
+      const lost = frame.blame(outcome);
+      if (lost.status === 'failed') frame.run.record.addError(lost);
+      outcome = CANCELLED;
+    } else {
+      if (phase === 'attempting') frame.retry = planRetry(frame, outcome);
+      if (!frame.retry && outcome.status === 'pending') {
+        outcome = failed(stillPending(frame, outcome));
+      }
+      frame.fallsBack = !frame.retry && fallback !== undefined;
+    }
+  }
+  frame.outcome = frame.blame(outcome);
+
+  const keepsWork = frame.retry
+    ? retry?.from === 'failed'
+    : frame.defers && !frame.fallsBack && phase !== 'fallback';
+  if (keepsWork) return;
+  frame.rollsBack = true;
+  frame.progress = undefined;
+  const admitted = frame.decisions?.get('when');
+  frame.decisions = admitted && new Map([['when', admitted]]);
+  // Others hear of the failure before the rollback, which may be slow.
+  if (!frame.retry && !frame.fallsBack && frame.outcome.status === 'failed' && frame.debts) {
+    frame.passOnDoom(frame.outcome);
+  }
+}
+
+/** Ends the block, and enters what it leaves to be unwound in its body's ledger. */
+export function closeBlock(frame: BlockFrame): void {
+  if (frame.passedOver) return;
+  const { body, outcome } = frame;
+  if (outcome.status === 'completed' && frame.block.policy.undo) {
+    frame.owesUndo = true;
+    frame.order = ++frame.run.undosArmed;
+    frame.owing().armed = [frame];
+  }
+  if (frame.debts) body.ledger.add(frame);
+  if (!succeeded(outcome) && frame.defers) (body.stalled ??= new Map()).set(frame.position, frame);
+  reportEnded(frame);
+}

@@ -1,0 +1,176 @@
+import { joinPath } from '../model/names.js';
+import { CANCELLED, type Origin, type Outcome } from '../model/outcome.js';
+import type { Block } from '../model/tree.js';
+import { subject } from '../model/wording.js';
+import type { BodyFrame } from './body-frame.js';
+import { Debts, type Hook } from './ledger.js';
+import type { Earlier } from './results.js';
+import type { RunState } from './run-state.js';
+import type { Scope } from './scope.js';
+import type { StepRecord } from './steps.js';
+
+/** The next attempt, once it has been decided on. */
+export interface PlannedRetry {
+  readonly delay: number;
+  readonly until: number;
+  /** What the last attempt threw, or a `PendingError`. */
+  readonly error: () => unknown;
+}
+
+export interface Progress {
+  done: number;
+  /** `Infinity` where it cannot be known. */
+  total: number;
+  /** The counts are of blocks, as in a graph, and not of bodies. */
+  readonly ofBlocks?: boolean;
+}
+
+/** One block in one run: the part of the record that its attempts, decisions and waits write to. */
+export class BlockFrame {
+  readonly run: RunState;
+  readonly body: BodyFrame;
+  readonly block: Block;
+  readonly position: number;
+  readonly path: string;
+  readonly index: number;
+  readonly caught: unknown;
+  /** The block's input as it came. */
+  readonly given: unknown;
+  /** Set when this frame runs an `undo` or a `cleanup`. */
+  readonly hook: Hook | undefined;
+  /** The input of the present attempt, after the `input` schema. */
+  input: unknown;
+  earlier: Earlier;
+  /** The scope that the block stands in. */
+  outer: Scope;
+  /** The scope of the present attempt. */
+  scope: Scope;
+  phase: 'entering' | 'attempting' | 'between' | 'fallback' = 'entering';
+  attempt = 0;
+  firstAttemptAt = 0;
+  outcome: Outcome = CANCELLED;
+  retry: PlannedRetry | undefined;
+  fallsBack = false;
+  /** The outcome is no success, and what was started inside has to be taken back now. */
+  rollsBack = false;
+  /** The block's failure is absorbed by the graph or flow that it stands in. */
+  alone = false;
+  onDoom: ((failure: Outcome) => void) | undefined;
+  /** An attempt of it, or inside it, was abandoned and may yet have had its effect. */
+  uncertain = false;
+  /** The answers that its decisions gave. None is asked twice while its work is kept. */
+  decisions: Map<string, Outcome> | undefined;
+  /** How far it has come. Its pattern may keep more here, to go on from when its work is kept. */
+  progress: Progress | undefined;
+  debts: Debts | undefined;
+  owesUndo = false;
+  /** Its place among the blocks of the run that armed an `undo`. */
+  order = 0;
+  entry: StepRecord | undefined;
+  slot = 0;
+
+  constructor(body: BodyFrame, position: number, hook?: Hook & { input: unknown }) {
+    const block = hook ? hook.target.block.policy[hook.kind] : body.definition.blocks[position];
+    if (!block) throw new Error(`Stepchart found no block at position ${position}.`);
+    this.run = body.run;
+    this.body = body;
+    this.block = block;
+    this.position = position;
+    this.hook = hook;
+    this.path = hook?.target.path ?? joinPath(body.path, block.segment);
+    this.index = (hook?.target ?? body).index;
+    this.caught = (hook?.target ?? body).caught;
+    this.earlier = (hook?.target ?? body).earlier;
+    this.input = this.given = hook ? hook.input : body.value;
+    this.scope = this.outer = hook ? body.run.shield : body.scope;
+  }
+
+  /** `step "route/ship/pack" in chain "checkout"` */
+  get subject(): string {
+    const { pattern, chain } = (this.hook?.target ?? this).block;
+    const named = subject(pattern.kind, this.path, chain);
+    return this.hook ? `the ${this.hook.kind} of ${named}` : named;
+  }
+
+  get origin(): Origin {
+    const { subject, path, attempt: attempts, hook } = this;
+    return { subject, path, attempts, hook: hook?.kind };
+  }
+
+  /** It comes before `startAt`, or completed in an earlier attempt of a block around it. */
+  get passedOver(): boolean {
+    return this.position < this.body.resumeAt && !this.hook;
+  }
+
+  get goesOn(): boolean {
+    const { outcome } = this;
+    return outcome.status === 'skipped' || (outcome.status === 'completed' && !outcome.finishes);
+  }
+
+  /** Its failure is left as it is, for a block around it to retry from. */
+  get defers(): boolean {
+    return this.body.defers && !this.alone;
+  }
+
+  get keepsWork(): boolean {
+    return this.phase !== 'fallback' && (this.block.policy.retry?.from === 'failed' || this.defers);
+  }
+
+  /** It has an attempt or a fallback left. */
+  get mayRecover(): boolean {
+    const { retry, fallback } = this.block.policy;
+    if (this.phase === 'fallback') return false;
+    return fallback !== undefined || this.attempt < (retry?.attempts ?? 0);
+  }
+
+  isWithin(other: BlockFrame): boolean {
+    return this === other || (this.body.owner?.isWithin(other) ?? false);
+  }
+
+  owing(): Debts {
+    return (this.debts ??= new Debts());
+  }
+
+  arm(frames: readonly BlockFrame[]): void {
+    if (frames.length > 0) this.owing().arm(frames);
+  }
+
+  suspend(body: BodyFrame): void {
+    this.owing().suspended.set(body.key, body);
+  }
+
+  takeSuspended(path: string): BodyFrame | undefined {
+    const body = this.debts?.suspended.get(path);
+    this.debts?.suspended.delete(path);
+    return body;
+  }
+
+  /** Starts afresh, with the work that it kept. */
+  reopen(): void {
+    this.scope = this.outer = this.body.scope;
+    this.phase = 'entering';
+    this.attempt = 0;
+    this.entry = undefined;
+  }
+
+  /** A failure that has no origin yet began here. */
+  blame(outcome: Outcome): Outcome {
+    if (outcome.status !== 'failed' || outcome.origin) return outcome;
+    return { ...outcome, origin: this.origin };
+  }
+
+  /** Passes on word of a failure inside, unless this block may yet absorb it. */
+  doom(failure: Outcome): void {
+    if (!this.mayRecover) this.passOnDoom(failure);
+  }
+
+  passOnDoom(failure: Outcome): void {
+    if (this.onDoom) this.onDoom(this.blame(failure));
+    else if (!this.alone) this.body.doom(this.blame(failure));
+  }
+
+  markUncertain(): void {
+    this.uncertain = true;
+    if (!this.hook) this.body.owner?.markUncertain();
+  }
+}

@@ -1,0 +1,164 @@
+import { CANCELLED, completed, failed, succeeded, type Outcome } from '../model/outcome.js';
+import type { Body } from '../model/tree.js';
+import { quote } from '../model/wording.js';
+import { BlockFrame } from './block-frame.js';
+import { Data } from './data.js';
+import { Ledger } from './ledger.js';
+import type { Earlier } from './results.js';
+import type { RunState } from './run-state.js';
+import type { Scope } from './scope.js';
+import { timeoutScope } from './timeout.js';
+
+export interface BodyOptions {
+  readonly input: unknown;
+  /** Absent only for the run's own chain. */
+  readonly owner?: BlockFrame;
+  readonly path?: string;
+  readonly index?: number;
+  readonly scope?: Scope;
+  /** Its failure does not fail its owner, so it never puts off its unwinding. */
+  readonly alone?: boolean;
+  /** Given for the outermost body of a lane: called as soon as its failure is certain. */
+  readonly onDoom?: (failure: Outcome) => void;
+}
+
+/** One pass through a body: a chain, an arm, an item or a round. */
+export class BodyFrame {
+  readonly run: RunState;
+  readonly definition: Body;
+  readonly owner: BlockFrame | undefined;
+  readonly chain: { input: unknown; readonly data: Data };
+  readonly ledger: Ledger = new Ledger(this);
+  readonly depth: number;
+  /** A block around it retries from where it failed, so a failure here is not unwound yet. */
+  readonly defers: boolean;
+  /** Its path when it opened. A flow's path changes with each visit. */
+  readonly key: string;
+  path: string;
+  index: number;
+  /** What `ctx.error` shows. */
+  caught: unknown;
+  scope!: Scope;
+  onDoom: BodyOptions['onDoom'];
+  /** The input of the next block. */
+  value: unknown;
+  earlier: Earlier;
+  /** The chain's input has passed its schema. */
+  checked = false;
+  position = 0;
+  /** Blocks before this position are passed over. */
+  resumeAt = 0;
+  /** Blocks that failed or were cancelled, and keep their work for the next attempt around them. */
+  stalled: Map<number, BlockFrame> | undefined;
+  /** Set once no further block will start. */
+  outcome: Outcome | undefined;
+  #ownsScope = false;
+
+  constructor(run: RunState, definition: Body, options: BodyOptions) {
+    const { owner, input } = options;
+    const { header } = definition;
+    this.run = run;
+    this.definition = definition;
+    this.owner = owner;
+    this.key = this.path = options.path ?? owner?.path ?? '';
+    this.index = options.index ?? owner?.index ?? 0;
+    this.caught = owner?.caught;
+    this.depth = owner ? owner.body.depth + 1 : 0;
+    this.defers = !options.alone && owner !== undefined && owner.keepsWork;
+    this.value = input;
+    if (owner && !header) {
+      this.chain = owner.body.chain;
+      this.earlier = owner.earlier;
+    } else {
+      const values = { ...header?.data?.(input), ...(owner ? undefined : run.settings.data) };
+      this.chain = { input, data: new Data(values, header?.reducers) };
+    }
+    this.#attach(options);
+  }
+
+  /** Opens a body of `options.owner`, or takes up the one that its last attempt left unfinished. */
+  static open(definition: Body, options: BodyOptions & { owner: BlockFrame }): BodyFrame {
+    const { owner } = options;
+    let body = owner.takeSuspended(options.path ?? owner.path);
+    if (body) {
+      body.outcome = undefined;
+      body.resumeAt = Math.max(body.resumeAt, body.position);
+      body.position = 0;
+      body.#attach(options);
+    } else {
+      body = new BodyFrame(owner.run, definition, options);
+    }
+    body.startTimeout();
+    return body;
+  }
+
+  get subject(): string {
+    return `chain ${quote(this.definition.header?.name ?? '')}`;
+  }
+
+  startTimeout(): void {
+    const ms = this.definition.header?.timeout;
+    if (ms === undefined) return;
+    this.#ownsScope = true;
+    this.scope = timeoutScope(this.run, this.scope, this, ms, true);
+  }
+
+  openBlock(position = this.position): BlockFrame {
+    const stalled = this.stalled?.get(position);
+    if (!stalled) return new BlockFrame(this, position);
+    this.stalled?.delete(position);
+    this.ledger.remove(stalled);
+    stalled.reopen();
+    return stalled;
+  }
+
+  /** Moves past a block that has closed, or ends with it. */
+  advance(frame: BlockFrame): void {
+    const { outcome } = frame;
+    if (frame.goesOn) {
+      this.position++;
+      if (outcome.status !== 'completed') return;
+      this.value = outcome.output;
+      this.earlier = { name: frame.block.name, output: outcome.output, previous: this.earlier };
+    } else {
+      this.end(outcome);
+    }
+  }
+
+  /** Fixes how the body ends. A success gives way to a stop or a failed cleanup until it is closed. */
+  end(outcome: Outcome = this.outcome ?? completed(this.value)): void {
+    if (succeeded(outcome) && this.scope.stop) outcome = CANCELLED;
+    const timedOut = outcome.status === 'cancelled' && this.#ownsScope && this.scope.timedOut;
+    if (timedOut) outcome = failed(timedOut);
+    const isNew = outcome !== this.outcome;
+    this.outcome = outcome;
+    if (isNew && outcome.status === 'failed') this.doom(outcome);
+  }
+
+  /** Tells whoever runs this lane of a failure that nothing on the way out can absorb. */
+  doom(failure: Outcome): void {
+    const { owner } = this;
+    if (this.onDoom) this.onDoom(owner?.blame(failure) ?? failure);
+    else owner?.doom(failure);
+  }
+
+  /** Hands what is still owed to the owner, and gives the body's outcome. */
+  close(): Outcome {
+    const { owner, outcome = CANCELLED } = this;
+    if (this.#ownsScope) this.scope.close();
+    if (outcome.status === 'completed') {
+      owner?.arm(this.ledger.armed());
+      const absorbs = outcome.finishes && (this.definition.header || this.onDoom);
+      return absorbs ? completed(outcome.output) : outcome;
+    }
+    if (this.defers) owner?.suspend(this);
+    return outcome;
+  }
+
+  #attach({ scope, owner, onDoom }: BodyOptions): void {
+    this.scope = scope ?? owner?.scope ?? this.run.scope;
+    this.onDoom = onDoom;
+    this.#ownsScope = false;
+  }
+}
+

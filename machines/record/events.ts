@@ -1,0 +1,104 @@
+import type { LogLevel } from '../model/context.js';
+import type { RunResult } from './result.js';
+
+interface RunDetails {
+  'run.started': { readonly input: unknown };
+  'run.paused': unknown;
+  'run.resumed': unknown;
+  'run.finished': { readonly status: RunResult['status']; readonly result: RunResult };
+}
+
+export interface BlockDetails {
+  /** Sent for each attempt. */
+  'step.started': { readonly input: unknown };
+  /** `error` is absent when the attempt returned `pending()`. `until` is the time of the next one. */
+  'step.retrying': {
+    readonly error?: unknown;
+    readonly message?: string;
+    readonly delay: number;
+    readonly until: number;
+  };
+  /** A sleep gives `until`; a `waitFor` gives `id` and `prompt`. */
+  'step.waiting': { readonly until?: number; readonly id?: string; readonly prompt?: unknown };
+  'step.progress': { readonly message?: string; readonly progress?: number };
+  'step.output': { readonly value: unknown };
+  'step.log': {
+    readonly level: LogLevel;
+    readonly message: string;
+    readonly fields?: Record<string, unknown>;
+  };
+  'step.completed': { readonly output: unknown };
+  'step.skipped': { readonly message?: string };
+  'step.blocked': { readonly error: unknown };
+  'step.failed': { readonly error: unknown };
+  'step.cancelled': unknown;
+  'step.undone': unknown;
+  'branch.chosen': { readonly arm: string | undefined };
+}
+
+type Details = {
+  [Type in keyof RunDetails]: RunDetails[Type] & {
+    readonly path?: undefined;
+    readonly attempt?: undefined;
+  };
+} & {
+  [Type in keyof BlockDetails]: BlockDetails[Type] & {
+    readonly path: string;
+    readonly attempt: number;
+  };
+};
+
+/** More types may be added. */
+export type RunEventType = keyof Details;
+
+export type RunEvent<Type extends RunEventType = RunEventType> = {
+  [Each in Type]: Details[Each] & {
+    readonly type: Each;
+    /** Counts up from 1 within a run. */
+    readonly seq: number;
+    readonly time: number;
+    readonly runId: string;
+  };
+}[Type];
+
+/** Listeners that cannot harm their caller, and that all hear things in the order they happened. */
+export class Listeners<Message> {
+  #listeners: readonly ((message: Message) => unknown)[] = [];
+  readonly #queue: Message[] = [];
+  readonly #onError: (error: unknown) => void;
+
+  constructor(onError: (error: unknown) => void) {
+    this.#onError = onError;
+  }
+
+  get any(): boolean {
+    return this.#listeners.length > 0;
+  }
+
+  /** Returns a function that removes the listener. */
+  add(listener: (message: Message) => unknown): () => void {
+    let listening = true;
+    const entry = (message: Message): unknown => listening && listener(message);
+    this.#listeners = [...this.#listeners, entry];
+    return () => {
+      listening = false;
+      this.#listeners = this.#listeners.filter((other) => other !== entry);
+    };
+  }
+
+  tell(message: Message): void {
+    if (this.#queue.push(message) > 1) return;
+    // The loop also meets what listeners add to the queue while it runs.
+    for (const next of this.#queue) {
+      for (const listener of this.#listeners) {
+        try {
+          const returned = listener(next);
+          if (returned instanceof Promise) returned.catch(this.#onError);
+        } catch (error) {
+          this.#onError(error);
+        }
+      }
+    }
+    this.#queue.length = 0;
+  }
+}

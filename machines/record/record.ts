@@ -1,0 +1,78 @@
+import type { Clock } from '../model/clock.js';
+import type { LogLevel } from '../model/context.js';
+import type { StepError } from '../model/errors.js';
+import { toStepError, type Failed } from '../model/outcome.js';
+import { messageOf } from '../model/wording.js';
+import type { BlockFrame } from './block-frame.js';
+import { Listeners, type RunEvent, type RunEventType } from './events.js';
+import { writeLine, type Logger } from './logger.js';
+import { StepList } from './steps.js';
+
+/** `result.errors` keeps at least this many of the latest, however short `history` is. */
+const ERRORS_KEPT = 1000;
+
+export interface RecordSettings {
+  readonly id: string;
+  readonly chain: string;
+  readonly clock: Clock;
+  readonly history: number;
+  readonly logger: Logger | undefined;
+}
+
+/** What a run has done so far. Results, snapshots, events and log lines are all views of it. */
+export class RunRecord {
+  readonly steps: StepList;
+  readonly events: Listeners<RunEvent>;
+  /** The blocks that have started and not ended. */
+  readonly open = new Set<BlockFrame>();
+  /** Goes up with every change that a snapshot shows. */
+  version = 0;
+  onChange: (() => void) | undefined;
+  readonly #settings: RecordSettings;
+  #errors: StepError[] = [];
+  #seq = 0;
+
+  constructor(settings: RecordSettings) {
+    this.#settings = settings;
+    this.steps = new StepList(settings.history);
+    this.events = new Listeners((error) => this.listenerThrew(error));
+  }
+
+  get errors(): StepError[] {
+    return this.#errors.slice(-Math.max(ERRORS_KEPT, this.#settings.history));
+  }
+
+  get logs(): boolean {
+    return this.#settings.logger !== undefined;
+  }
+
+  changed(): void {
+    this.version++;
+    this.onChange?.();
+  }
+
+  /** Keeps a failure that will not be the run's own. */
+  addError({ error, origin }: Failed): void {
+    if (!origin) return;
+    const length = this.#errors.push(toStepError(error, origin));
+    if (length > 2 * Math.max(ERRORS_KEPT, this.#settings.history)) this.#errors = this.errors;
+  }
+
+  emit(type: RunEventType, details?: object, frame?: BlockFrame): void {
+    const seq = ++this.#seq;
+    if (!this.events.any) return;
+    const { id: runId, clock } = this.#settings;
+    const place = frame && { path: frame.path, attempt: frame.attempt };
+    this.events.tell({ type, seq, time: clock.now(), runId, ...place, ...details } as RunEvent);
+  }
+
+  log(level: LogLevel, fields: Record<string, unknown>, message: string): void {
+    const { logger, chain, id: runId } = this.#settings;
+    if (logger) writeLine(logger, level, { chain, runId, ...fields }, message);
+  }
+
+  listenerThrew(err: unknown): void {
+    const error = messageOf(err);
+    this.log('error', { error, err }, `A listener of the run threw: ${error}`);
+  }
+}

@@ -1,0 +1,83 @@
+/**
+ * The root of a run's statechart: the chain's body, and the commands that hold in every state.
+ *
+ *   $start ─▶ …the blocks… ─▶ $end ─┬─ ▶ $completed
+ *                                   ├─ ▶ $cancelled
+ *                                   └─ ▶ $failed
+ *
+ * No command leaves a state. `pause` closes the gate, and the working state then shows `$paused`;
+ * `cancel` stops the run's scope, and the task that is running then ends its state in the usual way.
+ */
+
+import { bodyStates, type BodyStates } from './body.js';
+import type { Chart, Implementations } from './chart.js';
+import type { TimeoutError, ValidationError } from './model/errors.js';
+import { toStepError } from './model/outcome.js';
+import type { Body } from './model/tree.js';
+import { messageOf } from './model/wording.js';
+import type { Ending } from './record/result.js';
+import type { Lane } from './record/lane.js';
+import type { RunState } from './record/run-state.js';
+
+/** The events that a chain's machine takes. */
+export type ChainEvent =
+  | { type: 'pause'; interrupt?: boolean }
+  | { type: 'resume' }
+  | { type: 'step' }
+  | { type: 'cancel'; reason?: unknown }
+  | { type: 'answer'; path: string; value: unknown };
+
+/** Under this key an `answer` event may carry a function that is given the answer's promise. */
+export const REPLY = Symbol('reply');
+
+type Commands = {
+  readonly [Event in ChainEvent as Event['type']]: (run: RunState, event: Event) => void;
+};
+
+export const commands: Commands = {
+  pause: (run, { interrupt }) => run.gate.pause(interrupt === true),
+  resume: (run) => run.gate.resume(),
+  step: (run) => run.gate.step(),
+  cancel: (run, { reason }) => run.cancel(reason),
+  answer(run, event) {
+    const answered = run.waits.answer(event.path, event.value);
+    const reply = (event as { [REPLY]?: (answered: Promise<void>) => void })[REPLY];
+    if (reply) return reply(answered);
+    answered.catch((err: unknown) => {
+      run.record.log('warn', { step: event.path, error: messageOf(err), err }, messageOf(err));
+    });
+  },
+};
+
+function ending({ run, outcome }: Lane): Ending {
+  if (run.gate.cancelling) {
+    if (outcome.status === 'failed') run.record.addError(outcome);
+    return { status: 'cancelled', reason: run.reason };
+  }
+  if (outcome.status === 'failed') {
+    const { error, origin } = outcome;
+    const own = error as ValidationError | TimeoutError;
+    return { status: 'failed', error: origin ? toStepError(error, origin) : own };
+  }
+  return { status: 'completed', output: outcome.status === 'completed' ? outcome.output : undefined };
+}
+
+const root: Implementations = {
+  guards: {
+    wasCancelled: ({ run }) => run.gate.cancelling,
+    hasFailed: ({ body }) => body.outcome?.status === 'failed',
+  },
+  actions: { finishRun: (lane) => lane.run.finish(ending(lane)) },
+};
+
+export function rootStates(chart: Chart, at: string, body: Body): BodyStates {
+  chart.use(root);
+  const after = [
+    { guard: 'wasCancelled', target: `${at}.$cancelled` },
+    { guard: 'hasFailed', target: `${at}.$failed` },
+    { target: `${at}.$completed` },
+  ];
+  const { initial, states } = bodyStates(chart, at, body, after, true);
+  const final = { type: 'final', entry: ['finishRun'] } as const;
+  return { initial, states: { ...states, $completed: final, $failed: final, $cancelled: final } };
+}

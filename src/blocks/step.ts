@@ -1,0 +1,58 @@
+import type { StepContext } from '../../machines/model/context.js';
+import type { Callback, StepBlock } from '../../machines/model/tree.js';
+import { show } from '../../machines/model/wording.js';
+import { step } from '../../machines/step.js';
+import { Draft, type Place } from '../builder/draft.js';
+import * as is from '../options/check.js';
+
+/** Middleware around a step. It runs on every attempt, inside the schemas. */
+export type Wrapper<Input = unknown, Ctx = StepContext> = (
+  next: (input: Input, ctx: Ctx) => unknown,
+) => (input: Input, ctx: Ctx) => unknown;
+
+/** A wrapper that fits any step. */
+export type AnyWrapper = <Input, Ctx extends StepContext>(
+  next: (input: Input, ctx: Ctx) => unknown,
+) => (input: Input, ctx: Ctx) => unknown;
+
+export interface StepOptions<Input, Ctx> {
+  /** In a list, the first is the outermost. */
+  wrap?: Wrapper<Input, Ctx> | readonly Wrapper<Input, Ctx>[];
+}
+
+const STEP = {
+  wrap: is.rule<Wrapper | Wrapper[]>('a function (next) => (input, ctx) => …, or a list of them', (wrap) =>
+    [wrap].flat().every(is.isFunction),
+  ),
+};
+
+/** `own` are further options, which a graph or a flow gives to its nodes. */
+export function writeStep<Own extends is.Shape>(
+  draft: Draft,
+  fn: unknown,
+  options: unknown,
+  own: Own,
+): [StepBlock, is.Checked<Own>] {
+  const bare = is.checkValue(is.callback, fn, draft.subject, 'its function');
+  const [policy, checked] = draft.options({ ...own, ...STEP }, options);
+  const { wrap = [] } = checked as is.Checked<typeof STEP>;
+  const run = [wrap].flat().reduceRight((next: Callback, wrapper) => {
+    const wrapped: unknown = wrapper(next);
+    if (is.isFunction(wrapped)) return wrapped;
+    throw draft.error(
+      `has a "wrap" that returned ${show(wrapped)}. Write it as (next) => (input, ctx) => next(input, ctx).`,
+    );
+  }, bare);
+  const { defaults } = draft.place.header;
+  const retry = policy.retry ?? defaults?.retry;
+  const timeout = policy.timeout ?? defaults?.timeout;
+  return [{ ...draft.block({ ...policy, retry, timeout }), run }, checked];
+}
+
+export function defineStep(place: Place, name: unknown, fn: unknown, options: unknown): StepBlock {
+  return writeStep(new Draft(place, step, name), fn, options, {})[0];
+}
+
+export function defineTap(place: Place, name: unknown, fn: unknown, options: unknown): StepBlock {
+  return { ...defineStep(place, name, fn, options), passesInput: true };
+}

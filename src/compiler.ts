@@ -1,0 +1,86 @@
+/** Turns a block tree into XState machines. The patterns in `machines/` write the states. */
+
+import { createMachine, type AnyEventObject, type AnyStateMachine } from 'xstate';
+import type { BodyStates } from '../machines/body.js';
+import { Chart } from '../machines/chart.js';
+import { stateKey } from '../machines/model/names.js';
+import type { Body } from '../machines/model/tree.js';
+import { LANE, Lane, toContext, type LaneContext } from '../machines/record/lane.js';
+import { RunState, type RunSettings } from '../machines/record/run-state.js';
+import { commands, rootStates } from '../machines/run.js';
+
+interface Args {
+  readonly context: LaneContext;
+  readonly event: AnyEventObject;
+}
+
+type Adapted = Record<string, (args: Args, param: string) => unknown>;
+
+function implementationsOf(chart: Chart): { actors: object; guards: Adapted; actions: Adapted } {
+  const all = { actors: {}, guards: {} as Adapted, actions: {} as Adapted };
+  for (const used of chart.used) {
+    Object.assign(all.actors, used.actors);
+    for (const kind of ['guards', 'actions'] as const) {
+      for (const [name, implementation] of Object.entries(used[kind] ?? {})) {
+        all[kind][name] = ({ context }, param) => implementation(context[LANE], param);
+      }
+    }
+  }
+  return all;
+}
+
+const COMMAND_ACTIONS: Adapted = Object.fromEntries(
+  Object.entries(commands).map(([type, command]) => [
+    type,
+    ({ context, event }: Args): void => {
+      const { run } = context[LANE];
+      command(run, event as never);
+      run.rest();
+    },
+  ]),
+);
+
+const COMMAND_TRANSITIONS = Object.fromEntries(
+  Object.keys(commands).map((type) => [type, { actions: type }]),
+);
+
+/** Makes the run that an actor's `input` asks for. */
+export type RunFactory = (input: unknown) => RunState;
+
+export function compileRoot(body: Body, createRun: RunFactory): AnyStateMachine {
+  const { name = '', description, version } = body.header ?? {};
+  const chart = new Chart(true);
+  const id = stateKey(name);
+  const states = rootStates(chart, `#${id}`, body);
+  const implementations = implementationsOf(chart);
+  Object.assign(implementations.actions, COMMAND_ACTIONS);
+  const config = {
+    id,
+    description,
+    version: version?.toString(),
+    context({ input, self }: { input: unknown; self: RunState['actor'] }): LaneContext {
+      const run = createRun(input);
+      run.actor = self;
+      return toContext(new Lane(run.root));
+    },
+    on: COMMAND_TRANSITIONS,
+    ...states,
+    output: ({ context }: Args) => context[LANE].run.result,
+  };
+  return createMachine(config as never, implementations as never);
+}
+
+const children = new WeakMap<object, AnyStateMachine>();
+
+export const childChart: RunSettings['childChart'] = (source, name, write) => {
+  let machine = children.get(source);
+  if (!machine) {
+    const chart = new Chart(false);
+    const id = stateKey(name);
+    const states: BodyStates = write(chart, `#${id}`);
+    const config = { id, context: ({ input }: { input: LaneContext }) => input, ...states };
+    machine = createMachine(config as never, implementationsOf(chart) as never);
+    children.set(source, machine);
+  }
+  return machine;
+};

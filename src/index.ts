@@ -1,0 +1,35 @@
+export type { Clock } from '../machines/model/clock.js';
+export type { StepContext } from '../machines/model/context.js';
+export { fail, finish, pending, skip } from '../machines/model/directives.js';
+export type { Finish, Pending, Skip } from '../machines/model/directives.js';
+export type { Duration } from '../machines/model/duration.js';
+export {
+  AnswerError,
+  BlockedError,
+  CancelledError,
+  DefinitionError,
+  FatalError,
+  LimitError,
+  PendingError,
+  RouteError,
+  StepchartError,
+  StepError,
+  TimeoutError,
+  ValidationError,
+} from '../machines/model/errors.js';
+export type { RunEvent, RunEventType } from '../machines/record/events.js';
+export type { Logger } from '../machines/record/logger.js';
+export type { RunResult, RunStatus } from '../machines/record/result.js';
+export type { StepRecord, StepStatus } from '../machines/record/steps.js';
+export type { OpenWait } from '../machines/record/waits.js';
+export type { ChainEvent } from '../machines/run.js';
+export type { AnyWrapper, Wrapper } from './blocks/step.js';
+export { chain, type Chain } from './builder/chain.js';
+export type { AnyChain, InputOf, OutputOf } from './builder/inference.js';
+export type { ChainOptions } from './options/header.js';
+export type { CleanupOutcome } from './options/policy.js';
+export type { RetryOptions } from './options/retry.js';
+export type { MachineOptions, RunOptions } from './options/run.js';
+export type { Run } from './run/handle.js';
+export type { RunSnapshot } from './run/snapshot.js';
+export type { ChainMachine } from './run/start.js';

@@ -1,0 +1,108 @@
+/** What a chain declares besides its blocks. */
+
+import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import { DefinitionError } from '../../machines/model/errors.js';
+import type { ChainHeader, Reducer, ReducerName } from '../../machines/model/tree.js';
+import { capital, list, messageOf, quote } from '../../machines/model/wording.js';
+import { isPlainObject, REDUCER_NAMES, reducerWants } from '../../machines/record/data.js';
+import * as is from './check.js';
+import { retry, toRetryPolicy, type Retry } from './retry.js';
+
+export interface ChainOptions {
+  version?: string | number;
+  /** For the whole chain. It stands still while the run is paused. */
+  timeout?: Duration;
+  /** For the steps that set none of their own. */
+  defaults?: { retry?: Retry; timeout?: Duration };
+  description?: string;
+}
+
+type BuiltInFor<Value> = Value extends number
+  ? 'add' | 'min' | 'max'
+  : Value extends readonly unknown[]
+    ? 'append' | 'union'
+    : Value extends ReadonlySet<unknown>
+      ? 'union'
+      : Value extends object
+        ? 'merge'
+        : unknown extends Value
+          ? ReducerName
+          : never;
+
+/** How each write to a key is combined with what the key holds. Other keys are replaced. */
+export type Reducers<Data> = {
+  [Key in keyof Data]?:
+    | BuiltInFor<Data[Key]>
+    | ((current: Data[Key], written: Data[Key]) => Data[Key]);
+};
+
+const CHAIN = {
+  input: is.schema,
+  version: is.rule<string | number>(
+    'text or a number',
+    (value) => typeof value === 'string' || Number.isFinite(value),
+  ),
+  timeout: is.timeout,
+  defaults: is.anything,
+  description: is.text,
+};
+
+const DEFAULTS = { retry, timeout: is.timeout };
+
+export function toHeader(given: unknown, options: unknown): ChainHeader {
+  const name = is.checkValue(is.name, given, 'a chain', 'its name');
+  const subject = `chain ${quote(name)}`;
+  const checked = is.checkOptions(CHAIN, options, subject);
+  const defaults = is.checkOptions(DEFAULTS, checked.defaults, subject, 'defaults');
+  return {
+    ...checked,
+    name,
+    timeout: toMilliseconds(checked.timeout),
+    defaults: {
+      retry: toRetryPolicy(defaults.retry, subject, 'defaults.retry'),
+      timeout: toMilliseconds(defaults.timeout),
+    },
+  };
+}
+
+export const plainObject = is.rule<Record<string, unknown>>('a plain object', isPlainObject);
+
+const reducer = is.rule<Reducer>(
+  `a function, or ${list(REDUCER_NAMES, 'or')}`,
+  (value) => is.isFunction(value) || REDUCER_NAMES.includes(value as ReducerName),
+);
+
+/** A second `withData` adds to the first. */
+export function addData(header: ChainHeader, given: unknown, reducers: unknown = {}): ChainHeader {
+  const subject = `chain ${quote(header.name)}`;
+  const initial = copyOf(is.checkValue(plainObject, given, subject, 'its initial data'), subject);
+  const all = new Map(header.reducers);
+  const written = is.checkValue(plainObject, reducers, subject, 'its reducers');
+  for (const [key, value] of Object.entries(written)) {
+    if (value === undefined) continue;
+    const checked = is.checkValue(reducer, value, subject, `the reducer of ${quote(key)}`);
+    const held = Object.hasOwn(initial, key) ? (initial[key] ?? undefined) : undefined;
+    const wants = typeof checked === 'string' && held !== undefined && reducerWants(checked, held);
+    if (wants) {
+      const what = `the initial value of ${quote(key)}, whose reducer is "${checked}"`;
+      throw is.badValue(subject, what, held, wants);
+    }
+    all.set(key, checked);
+  }
+  const data: ChainHeader['data'] = (input) => ({
+    ...header.data?.(input),
+    ...structuredClone(initial),
+  });
+  return { ...header, data, reducers: all };
+}
+
+function copyOf<Value>(initial: Value, subject: string): Value {
+  try {
+    return structuredClone(initial);
+  } catch (cause) {
+    throw new DefinitionError(
+      `${capital(subject)} has initial data that cannot be cloned for each run (${messageOf(cause)}). Pass functions and connections as services.`,
+      { cause },
+    );
+  }
+}

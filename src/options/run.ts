@@ -1,0 +1,95 @@
+import type { InspectionEvent, Observer } from 'xstate';
+import { systemClock, type Clock } from '../../machines/model/clock.js';
+import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import type { Body } from '../../machines/model/tree.js';
+import { list, quote } from '../../machines/model/wording.js';
+import { LOG_LEVELS, type Logger } from '../../machines/record/logger.js';
+import type { RunSettings } from '../../machines/record/run-state.js';
+import type { DataOf, ServicesOf } from '../builder/inference.js';
+import { childChart } from '../compiler.js';
+import * as is from './check.js';
+import { plainObject } from './header.js';
+
+export interface MachineOptions<Data = unknown, Services = unknown> {
+  /** Default: random. Idempotency keys are made from it. */
+  id?: string;
+  /** Cancels the run when it aborts. */
+  signal?: AbortSignal;
+  services?: Services;
+  /** Replaces keys of the chain's initial data. */
+  data?: Partial<Data>;
+  /** The top-level block to begin with. It is given the run's input. */
+  startAt?: string;
+  /** How long a cancel waits for running attempts. Default 5 s. */
+  grace?: Duration;
+  logger?: Logger;
+  clock?: Clock;
+  /** How many of the latest blocks `steps` holds. Default 10,000. */
+  history?: number;
+}
+
+export interface RunOptions<Data = unknown, Services = unknown> extends MachineOptions<Data, Services> {
+  /** Passed to XState's `createActor`. */
+  inspect?: Observer<InspectionEvent> | ((event: InspectionEvent) => void);
+}
+
+type OptionsArg<Options, Services> = unknown extends Services
+  ? [options?: Options]
+  : [options: Options & { services: Services }];
+
+export type MachineArgs<Of> = OptionsArg<MachineOptions<DataOf<Of>, ServicesOf<Of>>, ServicesOf<Of>>;
+
+export type RunArgs<Input, Of, More = unknown> = [unknown, undefined] extends [ServicesOf<Of>, Input]
+  ? [input?: Input, options?: RunOptions<DataOf<Of>> & More]
+  : [input: Input, ...OptionsArg<RunOptions<DataOf<Of>, ServicesOf<Of>> & More, ServicesOf<Of>>];
+
+export const MACHINE = {
+  id: is.name,
+  signal: is.rule<AbortSignal>(
+    'an AbortSignal, such as the "signal" of an AbortController',
+    (value) => is.isObject(value) && 'aborted' in value && is.isFunction(value.addEventListener),
+  ),
+  services: is.anything,
+  data: plainObject,
+  startAt: is.name,
+  grace: is.duration,
+  logger: is.withMethods<Logger>(...LOG_LEVELS),
+  clock: is.withMethods<Clock>('now', 'setTimeout', 'clearTimeout'),
+  history: is.count(0),
+};
+
+export const RUN = {
+  ...MACHINE,
+  inspect: is.rule<RunOptions['inspect']>(
+    'a function or an observer',
+    (value) => is.isFunction(value) || is.isObject(value),
+  ),
+};
+
+const GRACE = 5000;
+const HISTORY = 10_000;
+
+export const runSubject = (body: Body): string => `a run of chain ${quote(body.header?.name ?? '')}`;
+
+export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): RunSettings {
+  const { id = randomId(), clock = systemClock, history = HISTORY } = options;
+  const { logger, services, data, signal } = options;
+  const startAt = positionOf(body, options.startAt);
+  const grace = toMilliseconds(options.grace) ?? GRACE;
+  const chain = body.header?.name ?? '';
+  return { id, chain, clock, history, logger, grace, services, data, signal, startAt, childChart };
+}
+
+function positionOf(body: Body, startAt: string | undefined): number {
+  const position = startAt === undefined ? 0 : body.blocks.findIndex(({ name }) => name === startAt);
+  if (position >= 0) return position;
+  const names = list(body.blocks.map(({ name }) => name), 'or');
+  throw is.badValue(runSubject(body), '"startAt"', startAt, `a top-level block: ${names}`);
+}
+
+/** A page that is not served securely has no `randomUUID`. */
+function randomId(): string {
+  if (typeof crypto.randomUUID === 'function') return crypto.randomUUID();
+  const words = crypto.getRandomValues(new Uint32Array(4));
+  return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
+}

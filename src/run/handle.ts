@@ -1,0 +1,120 @@
+import type { ActorRefFrom, AnyActorRef } from 'xstate';
+import { soon } from '../../machines/actors/turn.js';
+import { CancelledError } from '../../machines/model/errors.js';
+import { quote } from '../../machines/model/wording.js';
+import { Listeners, type RunEvent, type RunEventType } from '../../machines/record/events.js';
+import type { RunResult } from '../../machines/record/result.js';
+import type { RunState } from '../../machines/record/run-state.js';
+import { REPLY, type ChainEvent } from '../../machines/run.js';
+import * as is from '../options/check.js';
+import { streamEvents } from './event-stream.js';
+import { takeSnapshot, type RunSnapshot } from './snapshot.js';
+import type { ChainMachine } from './start.js';
+
+/** One run of a chain. Its methods may be passed around alone. A command that does not apply is ignored. */
+export interface Run<Output = unknown, Data = unknown> {
+  readonly id: string;
+  readonly actor: ActorRefFrom<ChainMachine<unknown, Output, Data>>;
+  /** Never rejects. */
+  readonly result: Promise<RunResult<Output, Data>>;
+  /**
+   * Lets running attempts finish, and starts no new one. With `interrupt` they are aborted too, and
+   * start again on `resume` with the same key and number.
+   */
+  pause(this: void, options?: { interrupt?: boolean }): void;
+  resume(this: void): void;
+  /** Aborts signals, gives running attempts the run's `grace` to settle, unwinds, and ends the run. */
+  cancel(this: void, reason?: unknown): void;
+  /** Answers a `waitFor`. Rejects, and changes nothing, if it is not open or its schema refuses. */
+  answer(this: void, idOrPath: string, value?: unknown): Promise<void>;
+  /** The same object until something changes. */
+  getSnapshot(this: void): RunSnapshot<Data>;
+  /** Hears of each change of status at once, and of other changes in batches. Returns how to stop. */
+  subscribe(this: void, listener: (snapshot: RunSnapshot<Data>) => unknown): () => void;
+  /** Returns how to stop listening. What a listener throws goes to the logger, and harms nothing. */
+  on<Type extends RunEventType | '*'>(
+    this: void,
+    type: Type,
+    listener: (event: Type extends RunEventType ? RunEvent<Type> : RunEvent) => unknown,
+  ): () => void;
+  /** The events from now up to `run.finished`. */
+  events(this: void): AsyncIterableIterator<RunEvent>;
+}
+
+export function createHandle(run: RunState, actor: AnyActorRef): Run {
+  const { record } = run;
+  const subscribers = new Listeners<RunSnapshot>((error) => record.listenerThrew(error));
+  let snapshot: RunSnapshot | undefined;
+  let takenAt = -1;
+  let toldAt = 0;
+  let willTell = false;
+
+  function getSnapshot(): RunSnapshot {
+    if (!snapshot || takenAt !== record.version) snapshot = takeSnapshot(run, snapshot);
+    takenAt = record.version;
+    return snapshot;
+  }
+
+  function tell(): void {
+    willTell = false;
+    if (!subscribers.any || toldAt === record.version) return;
+    toldAt = record.version;
+    subscribers.tell(getSnapshot());
+  }
+
+  function send(event: ChainEvent): void {
+    if (!run.result) actor.send(event);
+  }
+
+  function checked<Listener>(listener: Listener): Listener {
+    is.checkValue(is.callback, listener, `a run of chain ${quote(run.settings.chain)}`, 'a listener');
+    return listener;
+  }
+
+  record.onChange = () => {
+    if (willTell || !subscribers.any) return;
+    willTell = true;
+    soon(tell);
+  };
+  actor.subscribe({ complete: () => run.abandon(), error: (error) => run.abandon(error as Error) });
+
+  return {
+    id: run.settings.id,
+    actor,
+    result: new Promise((resolve) => {
+      run.onStatus = () => {
+        if (run.result) resolve(run.result);
+        tell();
+      };
+    }),
+    pause: (options) => send({ type: 'pause', interrupt: options?.interrupt }),
+    resume: () => send({ type: 'resume' }),
+    cancel: (reason) => send({ type: 'cancel', reason }),
+    answer: (path, value) =>
+      new Promise((resolve) => {
+        let replied = false;
+        const reply = (answered: Promise<void>): void => {
+          replied = true;
+          resolve(answered);
+        };
+        send({ type: 'answer', path, value, [REPLY]: reply } as ChainEvent);
+        // An actor that has ended takes no event, and the refusal must still reach the caller.
+        soon(() => replied || reply(run.waits.answer(path, value)));
+      }),
+    getSnapshot,
+    subscribe: (listener) => subscribers.add(checked(listener)),
+    on(type, listener) {
+      const hear = checked(listener) as (event: RunEvent) => unknown;
+      return record.events.add((event) => (type === '*' || type === event.type) && hear(event));
+    },
+    events: () => streamEvents(run),
+  };
+}
+
+/** The output of a run that completed. Throws for any other. */
+export function outputOf(result: RunResult, run: RunState): unknown {
+  if (result.status === 'completed') return result.output;
+  if (result.status === 'cancelled') throw run.cancelledError();
+  const stopped = `The actor that ran chain ${quote(run.settings.chain)} was stopped.`;
+  throw result.error ?? new CancelledError(stopped);
+}

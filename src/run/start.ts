@@ -1,0 +1,89 @@
+/** From a chain to a running actor. */
+
+import {
+  createActor,
+  type AnyActorRef,
+  type AnyStateMachine,
+  type EventObject,
+  type MachineContext,
+  type MetaObject,
+  type ParameterizedObject,
+  type ProvidedActor,
+  type StateMachine,
+  type StateSchema,
+  type StateValue,
+} from 'xstate';
+import type { Body } from '../../machines/model/tree.js';
+import type { RunResult } from '../../machines/record/result.js';
+import { RunState } from '../../machines/record/run-state.js';
+import type { ChainEvent } from '../../machines/run.js';
+import { compileRoot } from '../compiler.js';
+import { checkOptions } from '../options/check.js';
+import { MACHINE, RUN, runSubject, toSettings } from '../options/run.js';
+import { createHandle, type Run } from './handle.js';
+
+/** An ordinary XState machine. Its context and the names of its `$` states may change. */
+export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = StateMachine<
+  MachineContext,
+  ChainEvent,
+  Record<string, AnyActorRef | undefined>,
+  ProvidedActor,
+  ParameterizedObject,
+  ParameterizedObject,
+  string,
+  StateValue,
+  string,
+  Input,
+  RunResult<Output, Data>,
+  EventObject,
+  MetaObject,
+  StateSchema
+>;
+
+/** The actor input by which `start` hands the machine a run that has its options already. */
+class Handover {
+  readonly #state: RunState;
+
+  constructor(state: RunState) {
+    this.#state = state;
+  }
+
+  get state(): RunState {
+    return this.#state;
+  }
+}
+
+const machines = new WeakMap<Body, AnyStateMachine>();
+
+/** Without options, the one machine that serves all runs of the chain. */
+export function machineOf(body: Body, given?: unknown): AnyStateMachine {
+  let machine = given === undefined ? machines.get(body) : undefined;
+  if (machine) return machine;
+  const options = checkOptions(MACHINE, given, runSubject(body));
+  // Refuses a wrong `startAt` here, where it is written.
+  toSettings(body, options);
+  machine = compileRoot(body, (input) =>
+    input instanceof Handover ? input.state : new RunState(body, input, toSettings(body, options)),
+  );
+  if (given === undefined) machines.set(body, machine);
+  return machine;
+}
+
+export interface Prepared {
+  readonly state: RunState;
+  readonly actor: AnyActorRef;
+}
+
+/** Makes a run and its actor, and starts neither. Throws if the options are wrong. */
+export function prepareRun(body: Body, input: unknown, given: unknown): Prepared {
+  const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
+  const state = new RunState(body, input, toSettings(body, options));
+  const { inspect } = options;
+  return { state, actor: createActor(machineOf(body), { input: new Handover(state), inspect }) };
+}
+
+export function startRun({ state, actor }: Prepared): Run {
+  const handle = createHandle(state, actor);
+  actor.start();
+  return handle;
+}
