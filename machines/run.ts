@@ -59,7 +59,10 @@ function ending({ run, outcome }: Lane): Ending {
     const own = error as ValidationError | TimeoutError;
     return { status: 'failed', error: origin ? toStepError(error, origin) : own };
   }
-  return { status: 'completed', output: outcome.status === 'completed' ? outcome.output : undefined };
+  return {
+    status: 'completed',
+    output: outcome.status === 'completed' ? outcome.output : undefined,
+  };
 }
 
 const root: Implementations = {

@@ -15,7 +15,9 @@ export interface Needs {
   chainInput?: unknown;
 }
 
-export type Part<Of, Key extends keyof Needs, Otherwise> = Key extends keyof Of ? Of[Key] : Otherwise;
+export type Part<Of, Key extends keyof Needs, Otherwise> = Key extends keyof Of
+  ? Of[Key]
+  : Otherwise;
 
 /** The second argument of a step, for steps that live in their own files. */
 export type StepContext<Of extends Needs = Nothing> = Context<

@@ -161,4 +161,3 @@ export class BodyFrame {
     this.#ownsScope = false;
   }
 }
-

@@ -21,8 +21,9 @@ export interface StepOptions<Input, Ctx> {
 }
 
 const STEP = {
-  wrap: is.rule<Wrapper | Wrapper[]>('a function (next) => (input, ctx) => …, or a list of them', (wrap) =>
-    [wrap].flat().every(is.isFunction),
+  wrap: is.rule<Wrapper | Wrapper[]>(
+    'a function (next) => (input, ctx) => …, or a list of them',
+    (wrap) => [wrap].flat().every(is.isFunction),
   ),
 };
 

@@ -46,28 +46,96 @@ export interface Chain<
   readonly name: string;
 
   /** Calls `fn`, whose output is the next block's input. What it throws fails the attempt. */
-  step<Name extends string, Returned, Key extends string = never, Asked = never, Instead = never, Parsed = never, In = Output>(
+  step<
+    Name extends string,
+    Returned,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = Output,
+  >(
     name: Name,
     fn: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => Returned,
-    options?: BlockOptions<Output, T.ContextOf<Of, Results>, In, NoInfer<Returned>, Key, Asked, Instead, Parsed> &
+    options?: BlockOptions<
+      Output,
+      T.ContextOf<Of, Results>,
+      In,
+      NoInfer<Returned>,
+      Key,
+      Asked,
+      Instead,
+      Parsed
+    > &
       StepOptions<NoInfer<In>, T.ContextOf<Of, Results>>,
   ): Then<[Input, Output, Of, Results, Early], Name, Returned, Key, Asked, Instead, Parsed>;
 
   /** A step that is run for its effect: its input passes on. */
-  tap<Name extends string, Returned, Key extends string = never, Asked = never, Instead = never, Parsed = never, In = Output>(
+  tap<
+    Name extends string,
+    Returned,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = Output,
+  >(
     name: Name,
     fn: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => Returned,
-    options?: BlockOptions<Output, T.ContextOf<Of, Results>, In, Output, Key, Asked, Instead, Parsed> &
+    options?: BlockOptions<
+      Output,
+      T.ContextOf<Of, Results>,
+      In,
+      Output,
+      Key,
+      Asked,
+      Instead,
+      Parsed
+    > &
       StepOptions<NoInfer<In>, T.ContextOf<Of, Results>>,
-  ): Then<[Input, Output, Of, Results, Early], Name, Output | T.Directives<Returned>, Key, Asked, T.Directives<Instead>, Parsed>;
+  ): Then<
+    [Input, Output, Of, Results, Early],
+    Name,
+    Output | T.Directives<Returned>,
+    Key,
+    Asked,
+    T.Directives<Instead>,
+    Parsed
+  >;
 
   /** Runs the arm that `resolver` names, or none for `undefined`, and then goes on. */
-  branch<Name extends string, Arms extends Record<string, Body<NoInfer<In>, Of, Results>>, Choice extends (keyof Arms & (string | number)) | undefined, Key extends string = never, Asked = never, Instead = never, Parsed = never, In = Output>(
+  branch<
+    Name extends string,
+    Arms extends Record<string, Body<NoInfer<In>, Of, Results>>,
+    Choice extends (keyof Arms & (string | number)) | undefined,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = Output,
+  >(
     name: Name,
     resolver: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => MaybePromise<Choice>,
     arms: Arms,
-    options?: BlockOptions<Output, T.ContextOf<Of, Results>, In, NoInfer<T.BodyReturn<Arms[keyof Arms]>>, Key, Asked, Instead, Parsed>,
-  ): Then<[Input, Output, Of, Results, Early], Name, T.BodyReturn<Arms[keyof Arms]> | (undefined extends Choice ? Skip : never), Key, Asked, Instead, Parsed>;
+    options?: BlockOptions<
+      Output,
+      T.ContextOf<Of, Results>,
+      In,
+      NoInfer<T.BodyReturn<Arms[keyof Arms]>>,
+      Key,
+      Asked,
+      Instead,
+      Parsed
+    >,
+  ): Then<
+    [Input, Output, Of, Results, Early],
+    Name,
+    T.BodyReturn<Arms[keyof Arms]> | (undefined extends Choice ? Skip : never),
+    Key,
+    Asked,
+    Instead,
+    Parsed
+  >;
 
   /** Declares shared data, which is cloned for each run. */
   withData<Data extends object>(

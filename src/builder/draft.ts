@@ -37,7 +37,12 @@ export class Draft {
     const chain = place.header.name;
     this.place = place;
     this.#pattern = pattern;
-    this.name = is.checkValue(is.name, name, `a ${pattern.kind} in chain ${quote(chain)}`, 'its name');
+    this.name = is.checkValue(
+      is.name,
+      name,
+      `a ${pattern.kind} in chain ${quote(chain)}`,
+      'its name',
+    );
     this.subject = subject(pattern.kind, this.name, chain);
     if (place.depth >= MAX_DEPTH) throw this.#tooDeep();
   }
@@ -115,5 +120,7 @@ export class Draft {
 }
 
 function takesFallbackPath({ arm, body }: Inner): boolean {
-  return arm === undefined ? body.blocks.some(({ name }) => name === 'fallback') : arm === 'fallback';
+  return arm === undefined
+    ? body.blocks.some(({ name }) => name === 'fallback')
+    : arm === 'fallback';
 }

@@ -54,7 +54,9 @@ export const schema = rule<Schema>('a zod schema or another Standard Schema', (v
 
 /** The error for a `value` that was given as `what`, which reads on from "has". */
 export function badValue(subject: string, what: string, value: unknown, wants: string): Error {
-  return new DefinitionError(`${capital(subject)} has ${show(value)} as ${what}. Give it ${wants}.`);
+  return new DefinitionError(
+    `${capital(subject)} has ${show(value)} as ${what}. Give it ${wants}.`,
+  );
 }
 
 /** Throws unless `value` fits. */

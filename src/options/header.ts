@@ -32,8 +32,7 @@ type BuiltInFor<Value> = Value extends number
 /** How each write to a key is combined with what the key holds. Other keys are replaced. */
 export type Reducers<Data> = {
   [Key in keyof Data]?:
-    | BuiltInFor<Data[Key]>
-    | ((current: Data[Key], written: Data[Key]) => Data[Key]);
+    BuiltInFor<Data[Key]> | ((current: Data[Key], written: Data[Key]) => Data[Key]);
 };
 
 const CHAIN = {

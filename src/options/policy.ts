@@ -77,7 +77,10 @@ const hook = is.rule<unknown>(
 export const POLICY = {
   into: is.name,
   when: is.callback,
-  fallback: is.rule<ErrorCallback>('a function or a chain', (v) => is.isFunction(v) || bodyOf(v)?.header),
+  fallback: is.rule<ErrorCallback>(
+    'a function or a chain',
+    (v) => is.isFunction(v) || bodyOf(v)?.header,
+  ),
   retry,
   timeout: is.timeout,
   input: is.schema,
@@ -113,7 +116,12 @@ export function toPolicy(options: is.Checked<typeof POLICY>, subject: string): P
 /** A hook runs as a step. It takes its path and its name in messages from the block that has it. */
 function toHook(name: 'undo' | 'cleanup', given: unknown, subject: string): StepBlock | undefined {
   if (given === undefined) return undefined;
-  const options = is.checkOptions(HOOK, is.isFunction(given) ? { run: given } : given, subject, name);
+  const options = is.checkOptions(
+    HOOK,
+    is.isFunction(given) ? { run: given } : given,
+    subject,
+    name,
+  );
   const run: Callback = is.checkValue(is.callback, options.run, subject, `"${name}.run"`);
   const policy = {
     retry: toRetryPolicy(options.retry, subject, `${name}.retry`),

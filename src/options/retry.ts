@@ -6,9 +6,7 @@ import * as is from './check.js';
 
 /** An error class, a pattern for the message, or a test. Each is tried on the causes too. */
 export type ErrorMatcher =
-  | (abstract new (...args: never[]) => Error)
-  | RegExp
-  | ((error: unknown) => unknown);
+  (abstract new (...args: never[]) => Error) | RegExp | ((error: unknown) => unknown);
 
 export interface RetryOptions<Input = unknown, Ctx = StepContext> {
   /** All calls, the first included. May be `Infinity`. */

@@ -28,7 +28,10 @@ export interface MachineOptions<Data = unknown, Services = unknown> {
   history?: number;
 }
 
-export interface RunOptions<Data = unknown, Services = unknown> extends MachineOptions<Data, Services> {
+export interface RunOptions<Data = unknown, Services = unknown> extends MachineOptions<
+  Data,
+  Services
+> {
   /** Passed to XState's `createActor`. */
   inspect?: Observer<InspectionEvent> | ((event: InspectionEvent) => void);
 }
@@ -37,9 +40,15 @@ type OptionsArg<Options, Services> = unknown extends Services
   ? [options?: Options]
   : [options: Options & { services: Services }];
 
-export type MachineArgs<Of> = OptionsArg<MachineOptions<DataOf<Of>, ServicesOf<Of>>, ServicesOf<Of>>;
+export type MachineArgs<Of> = OptionsArg<
+  MachineOptions<DataOf<Of>, ServicesOf<Of>>,
+  ServicesOf<Of>
+>;
 
-export type RunArgs<Input, Of, More = unknown> = [unknown, undefined] extends [ServicesOf<Of>, Input]
+export type RunArgs<Input, Of, More = unknown> = [unknown, undefined] extends [
+  ServicesOf<Of>,
+  Input,
+]
   ? [input?: Input, options?: RunOptions<DataOf<Of>> & More]
   : [input: Input, ...OptionsArg<RunOptions<DataOf<Of>, ServicesOf<Of>> & More, ServicesOf<Of>>];
 
@@ -69,7 +78,8 @@ export const RUN = {
 const GRACE = 5000;
 const HISTORY = 10_000;
 
-export const runSubject = (body: Body): string => `a run of chain ${quote(body.header?.name ?? '')}`;
+export const runSubject = (body: Body): string =>
+  `a run of chain ${quote(body.header?.name ?? '')}`;
 
 export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): RunSettings {
   const { id = randomId(), clock = systemClock, history = HISTORY } = options;
@@ -81,9 +91,13 @@ export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): Run
 }
 
 function positionOf(body: Body, startAt: string | undefined): number {
-  const position = startAt === undefined ? 0 : body.blocks.findIndex(({ name }) => name === startAt);
+  const position =
+    startAt === undefined ? 0 : body.blocks.findIndex(({ name }) => name === startAt);
   if (position >= 0) return position;
-  const names = list(body.blocks.map(({ name }) => name), 'or');
+  const names = list(
+    body.blocks.map(({ name }) => name),
+    'or',
+  );
   throw is.badValue(runSubject(body), '"startAt"', startAt, `a top-level block: ${names}`);
 }
 

@@ -67,7 +67,12 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
   }
 
   function checked<Listener>(listener: Listener): Listener {
-    is.checkValue(is.callback, listener, `a run of chain ${quote(run.settings.chain)}`, 'a listener');
+    is.checkValue(
+      is.callback,
+      listener,
+      `a run of chain ${quote(run.settings.chain)}`,
+      'a listener',
+    );
     return listener;
   }
 
