@@ -1,14 +1,13 @@
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
-
-const src = fileURLToPath(new URL('src', import.meta.url));
+import { entryPoints, root } from './scripts/entry-points.js';
 
 export default defineConfig({
   resolve: {
-    alias: [
-      { find: /^stepchart$/, replacement: `${src}/index.ts` },
-      { find: /^stepchart\/(\w+)$/, replacement: `${src}/$1/index.ts` },
-    ],
+    alias: entryPoints.map(({ specifier, folder }) => ({
+      find: new RegExp(`^${specifier}$`),
+      replacement: join(root, folder, 'index.ts'),
+    })),
   },
   test: { include: ['test/**/*.test.ts'] },
 });

@@ -1,0 +1,15 @@
+import { defineConfig } from 'tsup';
+import { entryPoints } from './scripts/entry-points.js';
+
+export default defineConfig({
+  entry: Object.fromEntries(entryPoints.map(({ name, folder }) => [name, `${folder}/index.ts`])),
+  format: ['esm', 'cjs'],
+  platform: 'neutral',
+  // Shared chunks keep one copy of each class, so `instanceof` holds across entry points.
+  splitting: true,
+  // Rollup then writes the CommonJS chunks; without it Sucrase does, and rewrites class fields.
+  treeshake: true,
+  // tsup sets `baseUrl` for its type build, which TypeScript 6 deprecates.
+  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  clean: true,
+});
