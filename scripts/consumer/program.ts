@@ -1,0 +1,57 @@
+// A user's program. The package check compiles it against the installed package as an ES module,
+// as CommonJS and for a bundler, and runs the first two. It throws if anything is amiss.
+import { type Chain, chain, DefinitionError, type OutputOf } from 'stepchart';
+import { fromSteps, markStateComplete } from 'stepchart/gosteps';
+import { createQueue } from 'stepchart/queue';
+import { atLeast } from 'stepchart/wrappers';
+
+function expectEqual(what: string, actual: unknown, expected: unknown): void {
+  if (JSON.stringify(actual) === JSON.stringify(expected)) return;
+  throw new Error(`${what} gave ${JSON.stringify(actual)}, not ${JSON.stringify(expected)}.`);
+}
+
+function throwsDefinitionError(define: () => unknown): boolean {
+  try {
+    define();
+    return false;
+  } catch (error) {
+    return error instanceof DefinitionError;
+  }
+}
+
+const doubling = chain<number>('doubling').step(
+  'double',
+  (n, { attempt }) => {
+    if (attempt === 1) throw new Error('busy');
+    return n * 2;
+  },
+  { retry: 2, wrap: atLeast(1) },
+);
+
+export const typed: Chain<number, number> = doubling;
+// @ts-expect-error The output is a number; were the types lost, this would be accepted.
+export const mistyped: OutputOf<typeof doubling> = 'text';
+
+async function main(): Promise<void> {
+  expectEqual('A chain with retry', await doubling.run(21), 42);
+
+  const queued = await createQueue({ concurrency: 1 }).submit(doubling, 2).result;
+  expectEqual('A queued run', queued.status === 'completed' && queued.output, 4);
+
+  const steps = fromSteps([
+    { name: 'mark', function: () => markStateComplete().withData({ done: true }) },
+  ]);
+  expectEqual('A go-steps chain', await steps.run({}), { done: true });
+
+  const mistakes = {
+    gosteps: () => fromSteps([{ name: 'never', stepOpts: { maxRunAttempts: -1 } }]),
+    queue: () => createQueue({ concurrency: 0 }),
+    wrappers: () => atLeast(-1),
+  };
+  for (const [entry, mistake] of Object.entries(mistakes)) {
+    expectEqual(`"instanceof DefinitionError" in ${entry}`, throwsDefinitionError(mistake), true);
+  }
+  console.log('finished');
+}
+
+void main();
