@@ -1,0 +1,43 @@
+/** The steps that talk to the backup server. */
+
+import { openAsBlob } from 'node:fs';
+import { fail, type StepContext } from 'stepchart';
+import type { Archive } from './archive.js';
+import { checksum, type Checksum } from './checksum.js';
+
+type Context = StepContext<{ services: { server: URL } }>;
+
+export interface Upload extends Checksum {
+  url: string;
+}
+
+/** The one answer that is worth another try. */
+export class UnavailableError extends Error {}
+
+export async function upload({ path, bytes, sha256 }: Archive, ctx: Context): Promise<Upload> {
+  // Every attempt has the same key, so a retry cannot leave a second copy on the server.
+  const url = new URL(encodeURIComponent(ctx.key), ctx.services.server).href;
+  await request(url, { method: 'PUT', body: await openAsBlob(path), signal: ctx.signal });
+  ctx.report({ message: `stored on ${ctx.services.server.host}` });
+  return { url, bytes, sha256 };
+}
+
+export async function deleteUpload({ url }: Upload, { signal }: Context): Promise<void> {
+  await request(url, { method: 'DELETE', signal });
+}
+
+export async function verify(sent: Upload, { signal, report }: Context): Promise<Upload> {
+  const { body } = await request(sent.url, { signal });
+  const { sha256 } = await checksum(body ?? fail('The server sent nothing back.'));
+  if (sha256 !== sent.sha256) fail(`The server's copy has SHA-256 ${sha256}, not ${sent.sha256}.`);
+  report({ message: "the server's copy has the same checksum" });
+  return sent;
+}
+
+async function request(url: string, init: RequestInit): Promise<Response> {
+  // If it may have to follow a redirect, fetch keeps the whole body in memory.
+  const response = await fetch(url, { ...init, redirect: 'error' });
+  if (response.ok) return response;
+  const answer = `the server answered ${response.status} ${response.statusText}`;
+  throw response.status === 503 ? new UnavailableError(answer) : new Error(answer);
+}
