@@ -1,0 +1,34 @@
+/** One attempt of a step of `fromSteps`: from the state that its function gives to the chain's outcome. */
+
+import { fail, pending, skip, withMessage } from '../../machines/model/directives.js';
+import { ValidationError } from '../../machines/model/errors.js';
+import { andThen } from '../../machines/model/thenable.js';
+import { messageOf, quote, show } from '../../machines/model/wording.js';
+import { isResult } from './result.js';
+import { toGoStepsContext, type DataContext } from './step-context.js';
+import type { CheckedStep } from './step.js';
+
+export function attempt({ function: call, stepArgs }: CheckedStep, ctx: DataContext): unknown {
+  if (!call) return skip();
+  if (stepArgs) ctx.set(stepArgs);
+  return andThen(call(toGoStepsContext(ctx)), (result) => conclude(result, ctx));
+}
+
+function conclude(result: unknown, ctx: DataContext): unknown {
+  if (!isResult(result)) {
+    throw new ValidationError(
+      `The function of step ${quote(ctx.path)} returned ${show(result)}. Return markStateComplete(), or the result of another markState function.`,
+    );
+  }
+  const { stepState, stepData, stepMessage: message, stepError: error } = result;
+  if (stepData) ctx.set(stepData);
+  if (stepState === 'StepStateComplete') return withMessage(ctx.data, message);
+  if (stepState === 'StepStateSkipped') return skip(message);
+  if (stepState === 'StepStatePending') return pending(message);
+  if (message !== undefined) ctx.report({ message });
+  if (stepState === 'StepStateError') {
+    throw error ?? new Error(message ?? 'It returned markStateError().');
+  }
+  if (error === undefined) return fail(message ?? 'It returned markStateFailed().');
+  return fail(message ?? messageOf(error), { cause: error });
+}

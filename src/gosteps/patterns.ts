@@ -1,0 +1,44 @@
+/**
+ * The step and the branch of `fromSteps`: the usual states, with further actions on the ways out.
+ *
+ * The value that such a chain passes along is its data. A skipped step and a resolver can write data
+ * but give no output, so `passData` brings the value up to date after each block.
+ */
+
+import { branch } from '../../machines/branch.js';
+import { first, type Pattern } from '../../machines/chart.js';
+import { completed } from '../../machines/model/outcome.js';
+import type { StepBlock } from '../../machines/model/tree.js';
+import type { Lane } from '../../machines/record/lane.js';
+import { step } from '../../machines/step.js';
+import { noteProgress } from './progress.js';
+
+export interface DataStepBlock extends StepBlock {
+  /** Its name before that was made unique. */
+  readonly written: string | undefined;
+}
+
+function passData(lane: Lane): void {
+  const { body } = lane;
+  body.value = body.chain.data.values;
+  if (lane.outcome.status === 'completed') lane.outcome = completed(body.value);
+}
+
+export const dataStep: Pattern = {
+  ...step,
+  attempt(block, site) {
+    const verdict = first('noteProgress', first('passData', site.verdict));
+    return step.attempt(block, { ...site, verdict });
+  },
+  actions: {
+    ...step.actions,
+    passData,
+    noteProgress: ({ frame }) => noteProgress(frame, (frame.block as DataStepBlock).written),
+  },
+};
+
+export const dataBranch: Pattern = {
+  ...branch,
+  attempt: (block, site) => branch.attempt(block, { ...site, done: first('passData', site.done) }),
+  actions: { ...branch.actions, passData },
+};

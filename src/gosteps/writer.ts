@@ -1,0 +1,102 @@
+/** What both front ends need to write a block tree. */
+
+import type { Pattern } from '../../machines/chart.js';
+import { DefinitionError, ValidationError } from '../../machines/model/errors.js';
+import type { Schema } from '../../machines/model/schema.js';
+import type { Block, ChainHeader, RetryPolicy } from '../../machines/model/tree.js';
+import { quote, show, subject } from '../../machines/model/wording.js';
+import { BlockList } from '../builder/block-list.js';
+import { Builder } from '../builder/builder.js';
+import { Draft, type Place } from '../builder/draft.js';
+import * as is from '../options/check.js';
+import { toHeader, type ChainOptions } from '../options/header.js';
+import { toRetryPolicy } from '../options/retry.js';
+
+export interface GoStepsOptions extends Pick<ChainOptions, 'version' | 'timeout' | 'description'> {
+  /** The chain's name in errors, logs and diagrams. Default `'steps'`. */
+  name?: string;
+}
+
+const OPTIONS = {
+  name: is.name,
+  version: is.anything,
+  timeout: is.anything,
+  description: is.anything,
+};
+
+/** A step is written once for each arm that has it, so a few dozen shared steps can ask for millions. */
+const MAX_BLOCKS = 100_000;
+
+export const array = is.rule<readonly unknown[]>('an array', Array.isArray);
+
+export const errorList = is.rule<readonly (Error | string)[]>(
+  'an array of errors, or of messages that are not empty',
+  (errors) =>
+    Array.isArray(errors) &&
+    Array.from(errors).every((each) => each instanceof Error || (typeof each === 'string' && each)),
+);
+
+/** `on` is asked about what was thrown and not about its causes, unlike the option of that name. */
+export function retryPolicy(
+  attempts: number,
+  delay: unknown,
+  on: (error: unknown) => boolean,
+): RetryPolicy | undefined {
+  const policy = toRetryPolicy({ attempts, delay }, 'a step');
+  return policy && { ...policy, on };
+}
+
+/** What a front end takes as a run's input. */
+export interface Intake {
+  readonly wants: string;
+  /** Gives `undefined` for an input that it refuses. */
+  readonly read: (input: unknown) => unknown;
+  readonly data?: ChainHeader['data'];
+}
+
+function schemaOf(chain: string, { wants, read }: Intake): Schema {
+  const validate = (input: unknown): { value: unknown } => {
+    const value = read(input);
+    if (value !== undefined) return { value };
+    throw new ValidationError(
+      `The input of chain ${quote(chain)} is ${show(input)}. Give it ${wants}.`,
+    );
+  };
+  return { '~standard': { version: 1, vendor: 'stepchart', validate } };
+}
+
+const inline: Place['inline'] = (place) => new Builder(place, new BlockList());
+
+export class Writer {
+  /** The chain, as the subject of an error. */
+  readonly subject: string;
+  readonly #header: ChainHeader;
+  #blocks = 0;
+
+  constructor(caller: string, options: unknown, intake: Intake) {
+    const { name = 'steps', ...rest } = is.checkOptions(OPTIONS, options, `a call of ${caller}()`);
+    this.#header = { ...toHeader(name, rest), input: schemaOf(name, intake), data: intake.data };
+    this.subject = `chain ${quote(name)}`;
+  }
+
+  /** A step that has not been checked yet, by its name if it has one, and else by `where` it is. */
+  describe(step: unknown, where: string): string {
+    const name = is.isObject(step) && step.name;
+    if (typeof name === 'string' && name) return subject('step', name, this.#header.name);
+    return `${where} in ${this.subject}`;
+  }
+
+  /** Throws if the block would stand too deep, or be one too many. */
+  draft(pattern: Pattern, name: string, depth: number): Draft {
+    if (++this.#blocks <= MAX_BLOCKS) {
+      return new Draft({ header: this.#header, depth, inline }, pattern, name);
+    }
+    throw new DefinitionError(
+      `Chain ${quote(this.#header.name)} comes to more than ${MAX_BLOCKS} blocks, with each step counted once for every branch that leads to it. Share fewer steps between branches, or split the chain.`,
+    );
+  }
+
+  chain(blocks: readonly Block[]): unknown {
+    return Builder.of(this.#header, blocks);
+  }
+}

@@ -1,0 +1,164 @@
+import { count, quote } from '../../machines/model/wording.js';
+import { bodyOf } from '../builder/brand.js';
+import type { AnyChain, DataOf, InputOf, OutputOf } from '../builder/inference.js';
+import * as is from '../options/check.js';
+import { runSubject, type RunArgs } from '../options/run.js';
+import type { Run } from '../run/handle.js';
+import { prepareRun } from '../run/start.js';
+import { QueueError } from './error.js';
+import { Line } from './line.js';
+import { QUEUE, SUBMIT, type QueueOptions, type SubmitOptions } from './options.js';
+import { Ticket, type Desk } from './ticket.js';
+
+/** Runs chains in this process, a few at a time. Its methods may be passed around alone. */
+export interface Queue {
+  /** How many runs have not had their turn. */
+  readonly length: number;
+  /** How many runs hold a slot. One that is paused or waiting after its turn came keeps its slot. */
+  readonly running: number;
+  /**
+   * Like `chain.start`, but the run begins when a slot is free, and has the status `waiting` until
+   * then. Throws a `QueueError` if the queue is closed or full, or busy under `ifBusy: 'reject'`.
+   */
+  submit<Of extends AnyChain>(
+    this: void,
+    chain: Of,
+    ...args: RunArgs<InputOf<Of>, Of['~types']['of'], SubmitOptions>
+  ): Run<OutputOf<Of>, DataOf<Of['~types']['of']>>;
+  /** Resolves when no run is left, counting those that are submitted meanwhile. Never rejects. */
+  drain(this: void): Promise<void>;
+  /** Cancels every run, queued or not, and resolves when those have ended. The queue stays open. */
+  cancelAll(this: void, reason?: unknown): Promise<void>;
+  /** Refuses further runs, and resolves when the present ones have ended. */
+  close(this: void): Promise<void>;
+}
+
+const MAX_LENGTH = 10_000;
+
+class Scheduler implements Desk {
+  readonly queued = new Set<Ticket>();
+  readonly running = new Set<Ticket>();
+  closed = false;
+  readonly #concurrency: number;
+  readonly #maxLength: number;
+  /** The queued runs that are not paused. */
+  readonly #line = new Line<Ticket>();
+  /** Also has the runs that were cancelled before their turn, until they have a result. */
+  readonly #unfinished = new Set<Ticket>();
+  /** By `replace` key. Each earlier run with that key has been told to give way already. */
+  readonly #latest = new Map<string, Ticket>();
+  readonly #drainers: (() => void)[] = [];
+  #arrivals = 0;
+
+  constructor({ concurrency = 1, maxLength = MAX_LENGTH }: QueueOptions) {
+    this.#concurrency = concurrency;
+    this.#maxLength = maxLength;
+  }
+
+  submit(chain: unknown, input: unknown, given: unknown): Run {
+    const body = bodyOf(chain);
+    if (!body?.header) throw is.badValue('a call of submit()', 'its chain', chain, 'a whole chain');
+    const subject = runSubject(body);
+    const { priority = 0, ifBusy, replace, ...options } = is.checkOptions(SUBMIT, given, subject);
+    const earlier = replace === undefined ? undefined : this.#latest.get(replace);
+    this.#checkRoom(subject, ifBusy, earlier);
+
+    const rank = { priority, arrival: this.#arrivals++ };
+    const ticket = new Ticket(prepareRun(body, input, options), rank, this);
+    this.#unfinished.add(ticket);
+    void ticket.run.result.then(() => this.#finish(ticket, replace));
+    if (options.signal?.aborted) {
+      ticket.run.cancel(options.signal.reason);
+      return ticket.run;
+    }
+    this.queued.add(ticket);
+    this.#line.add(ticket);
+    if (replace !== undefined) {
+      this.#latest.set(replace, ticket);
+      earlier?.giveWay(`replaced by a later run with the key ${quote(replace)}`);
+    }
+    this.#fillSlots();
+    return ticket.run;
+  }
+
+  drain(): Promise<void> {
+    if (this.#unfinished.size === 0) return Promise.resolve();
+    return new Promise((resolve) => this.#drainers.push(resolve));
+  }
+
+  async cancelAll(reason: unknown): Promise<void> {
+    const runs = Array.from(this.#unfinished, ({ run }) => run);
+    for (const run of runs) run.cancel(reason);
+    await Promise.all(runs.map(({ result }) => result));
+  }
+
+  standAside(ticket: Ticket): void {
+    this.#line.remove(ticket);
+  }
+
+  comeBack(ticket: Ticket): void {
+    this.#line.add(ticket);
+    this.#fillSlots();
+  }
+
+  leave(ticket: Ticket): void {
+    this.#line.remove(ticket);
+    this.queued.delete(ticket);
+  }
+
+  #checkRoom(subject: string, ifBusy: SubmitOptions['ifBusy'], replaced: Ticket | undefined): void {
+    const refuse = (code: QueueError['code'], why: string): never => {
+      throw new QueueError(`The queue refused ${subject}, because it is ${why}`, code);
+    };
+    if (this.closed) refuse('QUEUE_CLOSED', 'closed. Submit it before close(), or to a new queue.');
+    if (this.running.size < this.#concurrency) return;
+    if (ifBusy === 'reject') {
+      const why = `busy with ${count(this.running.size, 'run')}`;
+      refuse('QUEUE_BUSY', `${why}. Submit it later, or let it wait with ifBusy: "wait".`);
+    }
+    if (this.queued.size >= this.#maxLength && !(replaced && this.queued.has(replaced))) {
+      const why = `full, with ${count(this.queued.size, 'run')} queued`;
+      refuse('QUEUE_FULL', `${why}. Submit it later, or raise "maxLength".`);
+    }
+  }
+
+  /** Starting a run calls its subscribers, who may use the queue, so the books are done first. */
+  #fillSlots(): void {
+    while (this.running.size < this.#concurrency) {
+      const ticket = this.#line.first;
+      if (!ticket) return;
+      this.leave(ticket);
+      this.running.add(ticket);
+      ticket.start();
+    }
+  }
+
+  #finish(ticket: Ticket, key: string | undefined): void {
+    this.running.delete(ticket);
+    this.#unfinished.delete(ticket);
+    if (key !== undefined && this.#latest.get(key) === ticket) this.#latest.delete(key);
+    this.#fillSlots();
+    if (this.#unfinished.size === 0) for (const resolve of this.#drainers.splice(0)) resolve();
+  }
+}
+
+export function createQueue(options?: QueueOptions): Queue {
+  const scheduler = new Scheduler(is.checkOptions(QUEUE, options, 'a queue'));
+  const submit = (chain: unknown, input?: unknown, given?: unknown): Run =>
+    scheduler.submit(chain, input, given);
+  return {
+    get length() {
+      return scheduler.queued.size;
+    },
+    get running() {
+      return scheduler.running.size;
+    },
+    submit: submit as Queue['submit'],
+    drain: () => scheduler.drain(),
+    cancelAll: (reason) => scheduler.cancelAll(reason),
+    close() {
+      scheduler.closed = true;
+      return scheduler.drain();
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { onAbort } from '../../machines/record/shared-signal.js';
+import { createHandle, type Run } from '../run/handle.js';
+import type { Prepared } from '../run/start.js';
+import type { Ranked } from './line.js';
+
+/** What a queue has to hear of a run that has not had its turn. */
+export interface Desk {
+  /** It is paused, and is to be passed over. */
+  standAside(ticket: Ticket): void;
+  comeBack(ticket: Ticket): void;
+  /** It was cancelled, and needs no turn. */
+  leave(ticket: Ticket): void;
+}
+
+/**
+ * A submitted run. Its actor is not started before its turn, so no timeout runs. Such an actor only
+ * stores events, and until then the commands therefore go straight to the run's state.
+ */
+export class Ticket implements Ranked {
+  readonly priority: number;
+  readonly arrival: number;
+  readonly run: Run;
+  readonly #prepared: Prepared;
+  readonly #desk: Desk;
+  readonly #forgetSignal: (() => void) | undefined;
+  #started = false;
+
+  constructor(prepared: Prepared, rank: Ranked, desk: Desk) {
+    const { state, actor } = prepared;
+    const { signal } = state.settings;
+    const handle = createHandle(state, actor);
+    this.priority = rank.priority;
+    this.arrival = rank.arrival;
+    this.#prepared = prepared;
+    this.#desk = desk;
+    this.run = {
+      ...handle,
+      pause: (options) => (this.#started ? handle.pause(options) : this.#pause()),
+      resume: () => (this.#started ? handle.resume() : this.#resume()),
+      cancel: (reason) => (this.#started ? handle.cancel(reason) : this.#cancel(reason)),
+      answer: (path, value) =>
+        this.#started ? handle.answer(path, value) : state.waits.answer(path, value),
+    };
+    this.#forgetSignal = signal && onAbort(signal, () => this.run.cancel(signal.reason));
+    // The wait for a turn is a wait like any other, and gives the status `waiting`.
+    state.gate.waits++;
+    state.rest();
+  }
+
+  start(): void {
+    const { state, actor } = this.#prepared;
+    this.#started = true;
+    this.#forgetSignal?.();
+    state.gate.waits--;
+    actor.start();
+    state.rest();
+  }
+
+  /** Cancels it if it is queued or in a retry delay, and otherwise as soon as it comes to one. */
+  giveWay(reason: string): void {
+    const { open } = this.#prepared.state.record;
+    const cancel = (): void => this.run.cancel(reason);
+    if (!this.#started || [...open].some(({ entry }) => entry?.status === 'retrying')) cancel();
+    else this.run.on('step.retrying', cancel);
+  }
+
+  #pause(): void {
+    const { state } = this.#prepared;
+    state.gate.pause(false);
+    this.#desk.standAside(this);
+    state.rest();
+  }
+
+  #resume(): void {
+    const { state } = this.#prepared;
+    state.gate.resume();
+    this.#desk.comeBack(this);
+    state.rest();
+  }
+
+  /** The statechart still has to reach its end. It runs nothing on the way, so it takes no slot. */
+  #cancel(reason: unknown): void {
+    this.#prepared.state.cancel(reason);
+    this.#desk.leave(this);
+    this.start();
+  }
+}

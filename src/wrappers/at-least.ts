@@ -1,0 +1,22 @@
+import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import type { AnyWrapper } from '../blocks/step.js';
+import * as is from '../options/check.js';
+import { clockOf, waitUnlessAborted } from './time.js';
+
+/**
+ * Makes each attempt last at least `duration`, whether it returns or throws. An abort ends the wait
+ * and keeps the outcome, so a step that had done its work still counts as completed and is undone.
+ */
+export function atLeast(duration: Duration): AnyWrapper {
+  const checked = is.checkValue(is.duration, duration, 'a call of atLeast()', 'its duration');
+  const least = toMilliseconds(checked) ?? 0;
+  return (next) => async (input, ctx) => {
+    const clock = clockOf(ctx);
+    const until = clock.now() + least;
+    try {
+      return await next(input, ctx);
+    } finally {
+      await waitUnlessAborted(ctx, until - clock.now());
+    }
+  };
+}

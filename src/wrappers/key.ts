@@ -1,0 +1,19 @@
+import type { StepContext } from '../../machines/model/context.js';
+import { ValidationError } from '../../machines/model/errors.js';
+import { quote, show } from '../../machines/model/wording.js';
+
+/** Keys are compared as a `Map` compares them. */
+export type Key = string | number | bigint | boolean;
+
+const KINDS = ['string', 'number', 'bigint', 'boolean'];
+
+/**
+ * An object would match no other key. `undefined` and `NaN` come of a missing field, and would give
+ * unrelated inputs the same key.
+ */
+export function checkKey(key: unknown, wrapper: string, ctx: StepContext): Key {
+  if (KINDS.includes(typeof key) && !Number.isNaN(key)) return key as Key;
+  throw new ValidationError(
+    `The "key" of ${wrapper}() around step ${quote(ctx.path)} returned ${show(key)}. Return text, a number or a boolean; JSON.stringify() joins several values.`,
+  );
+}

@@ -1,0 +1,84 @@
+import type { StepContext } from '../../machines/model/context.js';
+import { skip } from '../../machines/model/directives.js';
+import { formatDuration, toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import type { Wrapper } from '../blocks/step.js';
+import * as is from '../options/check.js';
+import { checkKey, type Key } from './key.js';
+import { clockOf } from './time.js';
+import { Turnstile } from './turnstile.js';
+
+export interface ThrottledOptions<Input = unknown, Ctx = StepContext> {
+  /** The least time from the start of one call to the start of the next. */
+  every: Duration;
+  /** Gives each key a limit of its own. */
+  key?: (input: Input, ctx: Ctx) => Key;
+  /**
+   * What an attempt that comes too early does. A skipped step passes its input on, which the chain's
+   * types do not show: use `'skip'` on a `tap`, or on a step that gives the type that it takes.
+   */
+  mode: 'skip' | 'wait';
+}
+
+const THROTTLED = { every: is.timeout, key: is.callback, mode: is.oneOf('skip', 'wait') };
+const SUBJECT = 'a call of throttled()';
+const FIRST_SWEEP = 64;
+
+class Limit extends Turnstile {
+  /** The `ctx.key` of the latest call, until that has returned without being aborted. */
+  unfinished: string | undefined;
+}
+
+/** Forgets the keys whose interval has passed, each time that their number has doubled. */
+class Limits {
+  readonly #limits = new Map<Key, Limit>();
+  readonly #every: number;
+  #sweepAt = FIRST_SWEEP;
+
+  constructor(every: number) {
+    this.#every = every;
+  }
+
+  of(key: Key, now: number): Limit {
+    if (this.#limits.size >= this.#sweepAt) {
+      for (const [each, limit] of this.#limits) if (limit.isOpen(now)) this.#limits.delete(each);
+      this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#limits.size);
+    }
+    const limit = this.#limits.get(key) ?? new Limit(this.#every);
+    this.#limits.set(key, limit);
+    return limit;
+  }
+}
+
+/**
+ * Starts at most one call in each interval, over all runs and all steps that are given this wrapper.
+ * A step that is tried again waits for its turn in either mode, since a skip would hide its failure.
+ */
+export function throttled<Input, Ctx extends StepContext = StepContext>(
+  options: ThrottledOptions<Input, Ctx>,
+): Wrapper<Input, Ctx> {
+  const { key: keyOf, ...checked } = is.checkOptions(THROTTLED, options, SUBJECT);
+  const every = toMilliseconds(is.checkValue(is.timeout, checked.every, SUBJECT, '"every"')) ?? 0;
+  const mode = is.checkValue(THROTTLED.mode, checked.mode, SUBJECT, '"mode"');
+  const limits = new Limits(every);
+
+  return (next) => async (input, ctx) => {
+    const { signal } = ctx;
+    const clock = clockOf(ctx);
+    const limit = limits.of(
+      keyOf ? checkKey(keyOf(input, ctx), 'throttled', ctx) : '',
+      clock.now(),
+    );
+    signal.throwIfAborted();
+    if (!limit.pass(clock.now())) {
+      // After an interrupting pause, or the retry of a block around it, a step is on attempt 1 again.
+      const isRetry = ctx.attempt > 1 || limit.unfinished === ctx.key;
+      if (mode === 'skip' && !isRetry) return skip(`Throttled to once in ${formatDuration(every)}`);
+      await limit.wait(clock, signal);
+      signal.throwIfAborted();
+    }
+    limit.unfinished = ctx.key;
+    const output: unknown = await next(input, ctx);
+    if (limit.unfinished === ctx.key && !signal.aborted) limit.unfinished = undefined;
+    return output;
+  };
+}

@@ -1,0 +1,24 @@
+/** Time, as the run that calls a wrapper tells it. */
+
+import { CLOCK } from '../../machines/actors/context.js';
+import { after, systemClock, type Clock } from '../../machines/model/clock.js';
+import type { StepContext } from '../../machines/model/context.js';
+import { onAbort } from '../../machines/record/shared-signal.js';
+
+/** A `ctx` that an outer wrapper or a unit test put together may have no clock. */
+export const clockOf = (ctx: StepContext): Clock =>
+  (ctx as { [CLOCK]?: Clock })[CLOCK] ?? systemClock;
+
+/** Resolves after `ms`, or as soon as the attempt's signal aborts. Leaves no timer or listener. */
+export function waitUnlessAborted(ctx: StepContext, ms: number): Promise<void> {
+  return new Promise((resolve) => {
+    if (ms <= 0 || ctx.signal.aborted) return resolve();
+    const end = (): void => {
+      callOff();
+      forget();
+      resolve();
+    };
+    const callOff = after(clockOf(ctx), ms, end);
+    const forget = onAbort(ctx.signal, end);
+  });
+}
