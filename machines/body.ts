@@ -13,7 +13,7 @@ import { blockState } from './block.js';
 import { first, type Chart, type Implementations, type States, type Transition } from './chart.js';
 import { stateKey } from './model/names.js';
 import { validate } from './model/schema.js';
-import type { Body } from './model/tree.js';
+import { soleBody, type Body } from './model/tree.js';
 import { closeBlock } from './record/attempts.js';
 import { BodyFrame, type BodyOptions } from './record/body-frame.js';
 import type { Lane } from './record/lane.js';
@@ -49,13 +49,14 @@ const sequence: Implementations = {
       if (body.definition.header && !body.checked) body.chain.input = body.value = value;
       body.checked = true;
     },
-    refuseInput: ({ body, outcome }) => body.end(outcome),
+    endWithOutcome: ({ body, outcome }) => body.end(outcome),
     closeBlock(lane) {
       const { frame, body } = lane;
       lane.current = body.owner;
       closeBlock(frame);
       body.advance(frame);
     },
+    enterBody: (lane) => enterBody(lane, soleBody(lane.frame.block), { input: lane.frame.input }),
     endBody: ({ body }) => body.end(),
     closeBody(lane) {
       const { body } = lane;
@@ -64,6 +65,9 @@ const sequence: Implementations = {
     },
   },
 };
+
+export const hasStartState = ({ blocks, header }: Body): boolean =>
+  blocks.length === 0 || header?.input !== undefined;
 
 export interface BodyStates {
   readonly initial: string;
@@ -81,12 +85,12 @@ export function bodyStates(
   const keys = body.blocks.map(({ name }) => stateKey(name));
   const to = (key = '$end'): string => `${at}.${key}`;
   const leave = (key?: string): Transition => ({ target: to(key), actions: ['closeBlock'] });
-  const starts = alwaysStarts || keys.length === 0 || body.header?.input !== undefined;
+  const starts = alwaysStarts || hasStartState(body);
   const states: States = {};
   if (starts) {
     states.$start = chart.working(to('$start'), 'startBody', [
       { guard: 'isCompleted', target: to(keys[0]), actions: ['takeChainInput'] },
-      { target: to(), actions: ['refuseInput'] },
+      { target: to(), actions: ['endWithOutcome'] },
     ]);
   }
   body.blocks.forEach((block, index) => {

@@ -34,6 +34,8 @@ export interface Caller {
   context(viewpoint?: Viewpoint): StepContext;
   /** Throws if the call has been given up, for jobs that await one thing before they start another. */
   check(): void;
+  /** Aborts the call's signal, for what the call has left running. */
+  abort(this: void, reason: Error): void;
 }
 
 /**
@@ -156,7 +158,7 @@ class Call extends Task implements Gated, Interruptible, Watcher {
       this.#invocation.viewpoint = viewpoint;
       return this.#invocation.context();
     };
-    return { check, context };
+    return { check, context, abort: (reason) => this.#invocation?.abort(reason) };
   }
 
   #end(read: () => Outcome): void {

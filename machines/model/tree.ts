@@ -98,6 +98,9 @@ export function createBody(blocks: readonly Block[], header?: ChainHeader): Body
   };
 }
 
+/** The body of a kind of block that has exactly one. */
+export const soleBody = ({ inner }: Block): Body => (inner[0] as Inner).body;
+
 /** The chain that a block falls back on, if its `fallback` is one. */
 export function fallbackBody({ fallback }: Policy): Body | undefined {
   return typeof fallback === 'object' ? fallback : undefined;

@@ -1,6 +1,6 @@
 import { CANCELLED, completed, failed, succeeded, type Outcome } from '../model/outcome.js';
 import type { Body } from '../model/tree.js';
-import { quote } from '../model/wording.js';
+import { quote, subject } from '../model/wording.js';
 import { BlockFrame } from './block-frame.js';
 import { Data } from './data.js';
 import { Ledger } from './ledger.js';
@@ -130,6 +130,12 @@ export class BodyFrame {
     if (succeeded(outcome) && this.scope.stop) outcome = CANCELLED;
     const timedOut = outcome.status === 'cancelled' && this.#ownsScope && this.scope.timedOut;
     if (timedOut) outcome = failed(timedOut);
+    const { owner, key: path } = this;
+    if (outcome.status === 'failed' && !outcome.origin && owner?.block.pattern.repeats) {
+      // The block's own path would not say which item or round it was.
+      const named = subject(owner.block.pattern.kind, path, owner.block.chain);
+      outcome = { ...outcome, origin: { ...owner.origin, subject: named, path } };
+    }
     const isNew = outcome !== this.outcome;
     this.outcome = outcome;
     if (isNew && outcome.status === 'failed') this.doom(outcome);

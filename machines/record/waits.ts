@@ -2,12 +2,13 @@ import { AnswerError } from '../model/errors.js';
 import { escapeName, splitPath } from '../model/names.js';
 import { validate, type Schema } from '../model/schema.js';
 import { andThen } from '../model/thenable.js';
-import { fallbackBody, type Block, type Body } from '../model/tree.js';
+import { fallbackBody, type Block, type Body, type Callback } from '../model/tree.js';
 import { list, quote, show, subject } from '../model/wording.js';
 import type { RunState } from './run-state.js';
 
 export interface WaitBlock extends Block {
   readonly schema: Schema | undefined;
+  readonly prompt: Callback;
   readonly early: boolean;
 }
 

@@ -1,6 +1,37 @@
 import { branch, type BranchBlock } from '../../machines/branch.js';
+import type { Skip } from '../../machines/model/directives.js';
+import type { MaybePromise } from '../../machines/model/thenable.js';
 import { Draft, type Place } from '../builder/draft.js';
+import type { BodyReturn } from '../builder/inference.js';
+import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
+
+export interface BranchMethods<At extends Stage> {
+  /** Runs the arm that `resolver` names, or none for `undefined`, and then goes on. */
+  branch<
+    Name extends string,
+    Arms extends Record<string, Body<At, In>>,
+    Choice extends (keyof Arms & (string | number)) | undefined,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    resolver: Fn<At, In, MaybePromise<Choice>>,
+    arms: Arms,
+    options?: Options<At, In, BodyReturn<Arms[keyof Arms]>, Key, Asked, Instead, Parsed>,
+  ): Then<
+    At,
+    Name,
+    BodyReturn<Arms[keyof Arms]> | (undefined extends Choice ? Skip : never),
+    Key,
+    Asked,
+    Instead,
+    Parsed
+  >;
+}
 
 export function defineBranch(
   place: Place,

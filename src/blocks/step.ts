@@ -3,6 +3,8 @@ import type { Callback, StepBlock } from '../../machines/model/tree.js';
 import { show } from '../../machines/model/wording.js';
 import { step } from '../../machines/step.js';
 import { Draft, type Place } from '../builder/draft.js';
+import type { Directives } from '../builder/inference.js';
+import type { Ctx, Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
 /** Middleware around a step. It runs on every attempt, inside the schemas. */
@@ -15,9 +17,43 @@ export type AnyWrapper = <Input, Ctx extends StepContext>(
   next: (input: Input, ctx: Ctx) => unknown,
 ) => (input: Input, ctx: Ctx) => unknown;
 
-export interface StepOptions<Input, Ctx> {
+export interface StepOptions<Input, Context> {
   /** In a list, the first is the outermost. */
-  wrap?: Wrapper<Input, Ctx> | readonly Wrapper<Input, Ctx>[];
+  wrap?: Wrapper<Input, Context> | readonly Wrapper<Input, Context>[];
+}
+
+export interface StepMethods<At extends Stage> {
+  /** Calls `fn`, whose output is the next block's input. What it throws fails the attempt. */
+  step<
+    Name extends string,
+    Returned,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    fn: Fn<At, In, Returned>,
+    options?: Options<At, In, Returned, Key, Asked, Instead, Parsed> &
+      StepOptions<NoInfer<In>, Ctx<At>>,
+  ): Then<At, Name, Returned, Key, Asked, Instead, Parsed>;
+
+  /** A step that is run for its effect: its input passes on. */
+  tap<
+    Name extends string,
+    Returned,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    fn: Fn<At, In, Returned>,
+    options?: Options<At, In, At['value'], Key, Asked, Instead, Parsed> &
+      StepOptions<NoInfer<In>, Ctx<At>>,
+  ): Then<At, Name, At['value'] | Directives<Returned>, Key, Asked, Directives<Instead>, Parsed>;
 }
 
 const STEP = {

@@ -5,7 +5,14 @@ import { DefinitionError } from '../../machines/model/errors.js';
 import { createBody, type Block, type Body, type ChainHeader } from '../../machines/model/tree.js';
 import { list, quote, show } from '../../machines/model/wording.js';
 import { defineBranch } from '../blocks/branch.js';
+import { defineFlow } from '../blocks/flow.js';
+import { defineForEach } from '../blocks/for-each.js';
+import { defineGraph } from '../blocks/graph.js';
+import { defineDynamic, defineGroup } from '../blocks/group.js';
+import { defineLoop } from '../blocks/loop.js';
+import { defineParallel, defineRace } from '../blocks/parallel.js';
 import { defineStep, defineTap } from '../blocks/step.js';
+import { defineSleep, defineWaitFor } from '../blocks/wait.js';
 import { addData } from '../options/header.js';
 import { outputOf, type Run } from '../run/handle.js';
 import { machineOf, prepareRun, startRun } from '../run/start.js';
@@ -58,6 +65,46 @@ export class Builder {
 
   branch(name: unknown, resolver: unknown, arms: unknown, options?: unknown): Builder {
     return this.#add(defineBranch(this.#place, name, resolver, arms, options));
+  }
+
+  group(name: unknown, body: unknown, options?: unknown): Builder {
+    return this.#add(defineGroup(this.#place, name, body, options));
+  }
+
+  dynamic(name: unknown, build: unknown, options?: unknown): Builder {
+    return this.#add(defineDynamic(this.#place, name, build, options));
+  }
+
+  parallel(name: unknown, arms: unknown, options?: unknown): Builder {
+    return this.#add(defineParallel(this.#place, name, arms, options));
+  }
+
+  race(name: unknown, arms: unknown, options?: unknown): Builder {
+    return this.#add(defineRace(this.#place, name, arms, options));
+  }
+
+  forEach(name: unknown, body: unknown, options?: unknown): Builder {
+    return this.#add(defineForEach(this.#place, name, body, options));
+  }
+
+  graph(name: unknown, nodes: unknown, options?: unknown): Builder {
+    return this.#add(defineGraph(this.#place, name, nodes, options));
+  }
+
+  loop(name: unknown, body: unknown, options?: unknown): Builder {
+    return this.#add(defineLoop(this.#place, name, body, options));
+  }
+
+  flow(name: unknown, nodes: unknown, options?: unknown): Builder {
+    return this.#add(defineFlow(this.#place, name, nodes, options));
+  }
+
+  sleep(name: unknown, length: unknown, options?: unknown): Builder {
+    return this.#add(defineSleep(this.#place, name, length, options));
+  }
+
+  waitFor(name: unknown, options?: unknown): Builder {
+    return this.#add(defineWaitFor(this.#place, name, options));
   }
 
   withData(initial: unknown, reducers?: unknown): Builder {

@@ -1,33 +1,21 @@
 import type { Needs, Nothing } from '../../machines/model/context.js';
-import type { Skip } from '../../machines/model/directives.js';
 import type { Schema } from '../../machines/model/schema.js';
-import type { MaybePromise } from '../../machines/model/thenable.js';
-import type { StepOptions } from '../blocks/step.js';
+import type { BranchMethods } from '../blocks/branch.js';
+import type { FlowMethods } from '../blocks/flow.js';
+import type { ForEachMethods } from '../blocks/for-each.js';
+import type { GraphMethods } from '../blocks/graph.js';
+import type { GroupMethods } from '../blocks/group.js';
+import type { LoopMethods } from '../blocks/loop.js';
+import type { ParallelMethods } from '../blocks/parallel.js';
+import type { StepMethods } from '../blocks/step.js';
+import type { WaitMethods } from '../blocks/wait.js';
 import { toHeader, type ChainOptions, type Reducers } from '../options/header.js';
-import type { BlockOptions } from '../options/policy.js';
 import type { MachineArgs, RunArgs } from '../options/run.js';
 import type { Run } from '../run/handle.js';
 import type { ChainMachine } from '../run/start.js';
 import { Builder } from './builder.js';
 import type * as T from './inference.js';
-
-/** The blocks to run in one place: written inline, sharing `data` and `results`, or another chain. */
-export type Body<Input, Of extends Needs, Results, Output = unknown> =
-  | ((
-      chain: Chain<Input, Input, Of & T.IsInline, Results>,
-    ) => T.Typed<Input, Output, T.ServicesOf<Of>, unknown>)
-  | T.Nested<Input, Of, Output>;
-
-/** The chain `Before`, with one more block. */
-export type Then<Before extends Types, Name, Returned, Key, Asked, Instead, Parsed> = Chain<
-  Before[0],
-  T.NextValue<Before[1], Returned, Key, Asked, Instead, Parsed>,
-  Before[2],
-  T.NextResults<Before[3], Name, Before[1], Returned, Key, Asked, Instead, Parsed>,
-  Before[4] | T.Finished<Returned | Instead>
->;
-
-type Types = [input: unknown, value: unknown, of: Needs, results: unknown, early: unknown];
+import type { Stage } from './stage.js';
 
 /**
  * An immutable chain of blocks. Each method returns a new chain, and throws a `DefinitionError` if
@@ -42,100 +30,19 @@ export interface Chain<
   Of extends Needs = Nothing,
   Results = Nothing,
   Early = never,
-> extends T.Typed<Input, Output, T.ServicesOf<Of>, Early, Of> {
+>
+  extends
+    T.Typed<Input, Output, T.ServicesOf<Of>, Early, Of>,
+    StepMethods<Stage<Input, Output, Of, Results, Early>>,
+    BranchMethods<Stage<Input, Output, Of, Results, Early>>,
+    GroupMethods<Stage<Input, Output, Of, Results, Early>>,
+    WaitMethods<Stage<Input, Output, Of, Results, Early>>,
+    LoopMethods<Stage<Input, Output, Of, Results, Early>>,
+    FlowMethods<Stage<Input, Output, Of, Results, Early>>,
+    ParallelMethods<Stage<Input, Output, Of, Results, Early>>,
+    ForEachMethods<Stage<Input, Output, Of, Results, Early>>,
+    GraphMethods<Stage<Input, Output, Of, Results, Early>> {
   readonly name: string;
-
-  /** Calls `fn`, whose output is the next block's input. What it throws fails the attempt. */
-  step<
-    Name extends string,
-    Returned,
-    Key extends string = never,
-    Asked = never,
-    Instead = never,
-    Parsed = never,
-    In = Output,
-  >(
-    name: Name,
-    fn: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => Returned,
-    options?: BlockOptions<
-      Output,
-      T.ContextOf<Of, Results>,
-      In,
-      NoInfer<Returned>,
-      Key,
-      Asked,
-      Instead,
-      Parsed
-    > &
-      StepOptions<NoInfer<In>, T.ContextOf<Of, Results>>,
-  ): Then<[Input, Output, Of, Results, Early], Name, Returned, Key, Asked, Instead, Parsed>;
-
-  /** A step that is run for its effect: its input passes on. */
-  tap<
-    Name extends string,
-    Returned,
-    Key extends string = never,
-    Asked = never,
-    Instead = never,
-    Parsed = never,
-    In = Output,
-  >(
-    name: Name,
-    fn: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => Returned,
-    options?: BlockOptions<
-      Output,
-      T.ContextOf<Of, Results>,
-      In,
-      Output,
-      Key,
-      Asked,
-      Instead,
-      Parsed
-    > &
-      StepOptions<NoInfer<In>, T.ContextOf<Of, Results>>,
-  ): Then<
-    [Input, Output, Of, Results, Early],
-    Name,
-    Output | T.Directives<Returned>,
-    Key,
-    Asked,
-    T.Directives<Instead>,
-    Parsed
-  >;
-
-  /** Runs the arm that `resolver` names, or none for `undefined`, and then goes on. */
-  branch<
-    Name extends string,
-    Arms extends Record<string, Body<NoInfer<In>, Of, Results>>,
-    Choice extends (keyof Arms & (string | number)) | undefined,
-    Key extends string = never,
-    Asked = never,
-    Instead = never,
-    Parsed = never,
-    In = Output,
-  >(
-    name: Name,
-    resolver: (input: NoInfer<In>, ctx: T.ContextOf<Of, Results>) => MaybePromise<Choice>,
-    arms: Arms,
-    options?: BlockOptions<
-      Output,
-      T.ContextOf<Of, Results>,
-      In,
-      NoInfer<T.BodyReturn<Arms[keyof Arms]>>,
-      Key,
-      Asked,
-      Instead,
-      Parsed
-    >,
-  ): Then<
-    [Input, Output, Of, Results, Early],
-    Name,
-    T.BodyReturn<Arms[keyof Arms]> | (undefined extends Choice ? Skip : never),
-    Key,
-    Asked,
-    Instead,
-    Parsed
-  >;
 
   /** Declares shared data, which is cloned for each run. */
   withData<Data extends object>(

@@ -54,7 +54,7 @@ export type Put<Value, Key, Output> = [Key] extends [never]
   ? Output
   : With<Value, Key, { [Each in Key & string]: Output }>;
 
-type Skips<Returned, Asked> = [Only<Awaited<Returned>, Skip> | Asked] extends [never]
+export type Skips<Returned, Asked> = [Only<Awaited<Returned>, Skip> | Asked] extends [never]
   ? false
   : true;
 
@@ -65,7 +65,7 @@ type Entry<Results, Name, Output, Optional> = Optional extends false
     : { [Each in Name & string]?: Output };
 
 /** A name that is only known as `string` gives no entry, so that a misspelt key stays an error. */
-type Listed<Results, Name, Output, Optional> = string extends Name
+export type Listed<Results, Name, Output, Optional> = string extends Name
   ? Results
   : With<Results, Name, Entry<Results, Name, Output, Optional>>;
 
@@ -87,7 +87,7 @@ export interface IsInline {
 }
 
 type Built<Body> = Body extends (chain: never) => infer Chain ? Chain : Body;
-type AsFinish<Value> = [Value] extends [never] ? never : Finish<Value>;
+export type AsFinish<Value> = [Value] extends [never] ? never : Finish<Value>;
 
 /** What a body gives, as a step would return it: a `finish` passes through an inline body. */
 export type BodyReturn<Body> =

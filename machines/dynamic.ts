@@ -1,0 +1,67 @@
+/**
+ * A dynamic block builds a chain, and runs that chain's statechart as the one child of a pool.
+ *
+ *   $build ─▶ $chain ─▶ done
+ */
+
+import { callActor } from './actors/call.js';
+import type { Pattern } from './chart.js';
+import { LimitError, ValidationError } from './model/errors.js';
+import { completed, type Outcome } from './model/outcome.js';
+import { MAX_DEPTH, type Body, type Callback } from './model/tree.js';
+import { capital, quote, show } from './model/wording.js';
+import { Bodies, listed } from './pool/bodies.js';
+import { poolActor } from './pool/pool.js';
+import type { PoolBlock } from './pool/roster.js';
+import type { Lane } from './record/lane.js';
+
+export interface DynamicBlock extends PoolBlock {
+  readonly build: Callback;
+  /** The block tree of what `build` gave, if that is a chain. */
+  readonly bodyOf: (built: unknown) => Body | undefined;
+}
+
+function readChain(built: unknown, { frame }: Lane): Outcome {
+  const body = (frame.block as DynamicBlock).bodyOf(built);
+  if (!body?.header) {
+    throw new ValidationError(
+      `${capital(frame.subject)} got ${show(built)} from its function, not a chain. Return one, as in chain('name').step(…).`,
+    );
+  }
+  if (frame.body.depth + 1 + body.depth <= MAX_DEPTH) return completed(body);
+  throw new LimitError(
+    `Dynamic block ${quote(frame.block.name)} in chain ${quote(frame.block.chain)} makes blocks stand more than ${MAX_DEPTH} deep. End the recursion sooner, or repeat with a loop.`,
+  );
+}
+
+export const dynamic: Pattern = {
+  kind: 'dynamic',
+  attempt: (_, { chart, at, done }) => ({
+    initial: '$build',
+    states: {
+      $build: chart.working(`${at}.$build`, 'buildChain', [
+        { guard: 'isCompleted', target: `${at}.$chain` },
+        ...done,
+      ]),
+      $chain: chart.working(`${at}.$chain`, 'builtChain', done),
+    },
+  }),
+  actors: {
+    buildChain: callActor({
+      hold: 'pausing',
+      begins: true,
+      decision: 'chain',
+      run: ({ frame }, call) => (frame.block as DynamicBlock).build(frame.input, call.context()),
+      read: readChain,
+    }),
+    builtChain: poolActor(({ frame, value }) => {
+      const body = value as Body;
+      const { path, input } = frame;
+      return new Bodies(frame, {
+        ...listed([body]),
+        place: () => ({ body, name: body.header?.name ?? '', path, input }),
+        assemble: ([output]) => output,
+      });
+    }),
+  },
+};

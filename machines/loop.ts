@@ -1,0 +1,132 @@
+/**
+ * A loop decides before each round whether there is one, and feeds each round's output back in.
+ *
+ *   $next ─┬─ waitsForRound ─▶ $delay ─┐
+ *     ▲    ├─ hasRound ────────────────┴─▶ first ─▶ … ─▶ $end ─┬─ roundCompleted ─┐
+ *     │    └─▶ done                                            └─▶ done           │
+ *     └───────────────────────────────────────────────────────────────────────────┘
+ *
+ * `$next` asks `until`, `times`, `while` and `max`, in that order, so no delay follows the last round.
+ */
+
+import { callActor, type Caller } from './actors/call.js';
+import { untilDeadline, waitActor } from './actors/wait.js';
+import { bodyStates, enterBody } from './body.js';
+import { first, type Pattern } from './chart.js';
+import { LimitError } from './model/errors.js';
+import { completed } from './model/outcome.js';
+import { andThen } from './model/thenable.js';
+import { soleBody, type Block, type Callback } from './model/tree.js';
+import { capital, count } from './model/wording.js';
+import type { BlockFrame, Progress } from './record/block-frame.js';
+import type { Lane } from './record/lane.js';
+
+export interface LoopBlock extends Block {
+  readonly while: Callback | undefined;
+  readonly until: Callback | undefined;
+  readonly times: number;
+  readonly max: number;
+  readonly delay: number;
+}
+
+/** All that the next round needs of the finished ones. */
+interface Rounds extends Progress {
+  value: unknown;
+  /** What comes next. A retry that keeps the loop's work goes on from there. */
+  stage: 'until' | 'while' | 'delay' | 'round' | 'over';
+}
+
+function roundsOf(frame: BlockFrame): Rounds {
+  const { times } = frame.block as LoopBlock;
+  frame.progress ??= { done: 0, total: times, value: frame.input, stage: 'while' } as Rounds;
+  return frame.progress as Rounds;
+}
+
+function decide(frame: BlockFrame, call: Caller): unknown {
+  const block = frame.block as LoopBlock;
+  const rounds = roundsOf(frame);
+  const { stage, value, done } = rounds;
+  if (stage === 'until') {
+    return andThen(block.until?.(value, call.context({ index: done - 1 })), (ends) => {
+      call.check();
+      rounds.stage = ends ? 'over' : 'while';
+      return decide(frame, call);
+    });
+  }
+  if (stage !== 'while') return stage;
+  if (done >= block.times) return (rounds.stage = 'over');
+  return andThen(block.while ? block.while(value, call.context({ index: done })) : true, (more) => {
+    call.check();
+    if (more && done >= block.max) {
+      throw new LimitError(
+        `${capital(frame.subject)} has run ${count(done, 'round')} and has not ended. Check its "while" or "until", or raise its "max".`,
+      );
+    }
+    const start = done > 0 && block.delay > 0 ? 'delay' : 'round';
+    return (rounds.stage = more ? start : 'over');
+  });
+}
+
+export const loop: Pattern = {
+  kind: 'loop',
+  repeats: true,
+  attempt(block, { chart, at, done }) {
+    const again = { guard: 'roundCompleted', target: `${at}.$next`, actions: ['countRound'] };
+    const { initial, states } = bodyStates(chart, at, soleBody(block), [again, ...done]);
+    const round = { target: `${at}.${initial}`, actions: ['enterRound'] };
+    const delays = (block as LoopBlock).delay > 0;
+    return {
+      initial: '$next',
+      states: {
+        $next: chart.working(`${at}.$next`, 'nextRound', [
+          ...(delays ? [{ guard: 'waitsForRound', target: `${at}.$delay` }] : []),
+          { guard: 'hasRound', ...round },
+          ...first('endLoop', done),
+        ]),
+        ...(delays && {
+          $delay: chart.working(`${at}.$delay`, 'roundDelay', [
+            { guard: 'isCompleted', ...round },
+            ...done,
+          ]),
+        }),
+        ...states,
+      },
+    };
+  },
+  actors: {
+    nextRound: callActor({
+      hold: ({ frame }) => (frame.phase === 'attempting' ? 'paused' : 'pausing'),
+      begins: true,
+      run: ({ frame }, call) => decide(frame, call),
+    }),
+    roundDelay: waitActor((lane, end) => {
+      const until = lane.run.clock.now() + (lane.frame.block as LoopBlock).delay;
+      return untilDeadline(lane, until, () => end(undefined));
+    }),
+  },
+  guards: {
+    waitsForRound: ({ value }) => value === 'delay',
+    hasRound: ({ value }) => value === 'round',
+    roundCompleted: ({ body: { outcome, definition } }) =>
+      // A `finish` ends a round that is a chain of its own, and passes through an inline one.
+      outcome?.status === 'completed' && (!outcome.finishes || definition.header !== undefined),
+  },
+  actions: {
+    enterRound(lane) {
+      const { frame } = lane;
+      const rounds = roundsOf(frame);
+      const { value: input, done: index } = rounds;
+      rounds.stage = 'round';
+      enterBody(lane, soleBody(frame.block), { input, index, path: `${frame.path}[${index}]` });
+    },
+    countRound({ frame, value }) {
+      const rounds = roundsOf(frame);
+      rounds.done++;
+      rounds.value = value;
+      rounds.stage = (frame.block as LoopBlock).until ? 'until' : 'while';
+    },
+    endLoop(lane: Lane) {
+      if (lane.value === 'over') lane.outcome = completed(roundsOf(lane.frame).value);
+    },
+  },
+};

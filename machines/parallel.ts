@@ -1,0 +1,47 @@
+/**
+ * `parallel` and `race` give each arm the block's input, and a child statechart in one pool.
+ *
+ *   $begin ─▶ $arms ─▶ done
+ *               ├─ "prices": first ─▶ … ─▶ $end ─▶ $done
+ *               └─ "stock":  first ─▶ … ─▶ $end ─▶ $done
+ *
+ * The two differ only in what the end of an arm means for the others (pool/verdict.ts).
+ */
+
+import { beginState } from './begin.js';
+import type { Pattern } from './chart.js';
+import { escapeName } from './model/names.js';
+import type { Inner } from './model/tree.js';
+import { list } from './model/wording.js';
+import { Bodies, listed } from './pool/bodies.js';
+import { poolActor } from './pool/pool.js';
+
+const arms = poolActor(({ frame }) => {
+  const { inner } = frame.block;
+  return new Bodies(frame, {
+    ...listed(inner),
+    place({ item }) {
+      const { arm: name = '', body } = item as Inner;
+      return { body, name, path: `${frame.path}/${escapeName(name)}`, input: frame.input };
+    },
+    assemble: (entries) => Object.fromEntries(inner.map(({ arm }, at) => [arm, entries[at]])),
+  });
+});
+
+export const parallel: Pattern = {
+  kind: 'parallel',
+  attempt(block, site) {
+    const { chart, at, done } = site;
+    const description = `Runs ${list(block.inner.map(({ arm = '' }) => arm))}`;
+    return {
+      initial: '$begin',
+      states: {
+        $begin: beginState(site, { target: `${at}.$arms` }),
+        $arms: { description, ...chart.working(`${at}.$arms`, 'arms', done) },
+      },
+    };
+  },
+  actors: { arms },
+};
+
+export const race: Pattern = { ...parallel, kind: 'race' };

@@ -1,0 +1,189 @@
+/**
+ * The pool runs arms, items and nodes as child statecharts, for `parallel`, `race`, `forEach`, `graph`
+ * and `dynamic`. Regions of a parallel state would cost more with each one that is added; these do not.
+ */
+
+import { createActor, type AnyActorRef, type AnyActorScope, type AnyEventObject } from 'xstate';
+import { Task, taskActor, type TaskActor } from '../actors/task.js';
+import { inTurn } from '../actors/turn.js';
+import { failed, type Failed, type Outcome } from '../model/outcome.js';
+import { isThenable } from '../model/thenable.js';
+import type { BlockFrame } from '../record/block-frame.js';
+import type { Gated } from '../record/gate.js';
+import { toContext, type Lane } from '../record/lane.js';
+import { Scope, type Stop, type Watcher } from '../record/scope.js';
+import type { PoolBlock, Roster, Ticket } from './roster.js';
+import { SOURCE, Verdict } from './verdict.js';
+
+/** How many members start before the event loop may have a turn. */
+const BATCH = 256;
+
+interface Running {
+  readonly ticket: Ticket;
+  readonly lane: Lane;
+  readonly actor: AnyActorRef;
+}
+
+class Pool extends Task implements Gated, Watcher {
+  readonly hold = 'paused';
+  readonly leaf = false;
+  readonly frame: BlockFrame;
+  readonly #roster: Roster;
+  readonly #scope: Scope;
+  readonly #verdict: Verdict;
+  readonly #running = new Map<string, Running>();
+  /** The source has been asked for an item and has not answered. */
+  #pulling = false;
+  #sourceBroke = false;
+  #willFill = false;
+
+  constructor(lane: Lane, host: AnyActorScope, roster: Roster) {
+    super(lane, host);
+    this.frame = lane.frame;
+    this.#roster = roster;
+    this.#scope = new Scope(this.frame.scope);
+    this.#verdict = new Verdict(this.frame, this.#scope, roster);
+  }
+
+  start(): void {
+    this.#scope.watch(this);
+    if (this.#scope.stop) this.halt(this.#scope.stop);
+    else this.release();
+  }
+
+  release(): void {
+    const { gate } = this.run;
+    gate.held.delete(this);
+    if (this.#willFill) return;
+    this.#willFill = true;
+    gate.queued++;
+    inTurn(() => {
+      this.#willFill = false;
+      this.#fill();
+      gate.queued--;
+      this.run.rest();
+    });
+  }
+
+  halt(stop: Stop): void {
+    this.#roster.abort?.(stop.error);
+    this.release();
+  }
+
+  override receive(event: AnyEventObject): void {
+    const path = event.actorId as string;
+    const member = this.#running.get(path);
+    if (!member) return;
+    // User code cannot get a chart into error, so this is a fault of the engine.
+    if ('error' in event) return this.run.abandon(event.error as Error);
+    this.#running.delete(path);
+    const outcome = this.frame.blame(member.lane.outcome);
+    this.#verdict.ended(member.ticket.index, path, outcome);
+    this.#roster.ended(member.ticket, outcome);
+    // User code in a source must not run inside a transition.
+    if (this.#roster.pulls) this.release();
+    else this.#fill();
+  }
+
+  /** XState leaves the children of custom logic running. */
+  override stop(): void {
+    super.stop();
+    for (const { actor } of this.#running.values()) this.host.stopChild(actor);
+  }
+
+  /** Starts members while there is room, and ends the pool when none is left. */
+  #fill(): void {
+    if (this.run.result) return void this.#closeSource();
+    if (this.over) return;
+    const { gate } = this.run;
+    const { concurrency } = this.frame.block as PoolBlock;
+    for (let taken = 0; this.#running.size < concurrency; taken++) {
+      if (this.#scope.stop || this.#pulling || this.#sourceBroke) break;
+      if (taken === BATCH) return this.release();
+      if (this.#roster.pulls && !gate.admits(this)) return void gate.held.add(this);
+      const ticket = this.#take();
+      if (ticket === undefined) break;
+      if (ticket) this.#launch(ticket);
+    }
+    if (this.#running.size === 0 && (!this.#pulling || this.#scope.stop)) this.#end();
+  }
+
+  /** A source that answers later launches its member by itself. */
+  #take(): Ticket | null | undefined {
+    const broke = (error: unknown): undefined => {
+      this.#sourceBroke = true;
+      if (!this.#scope.stop) this.#verdict.ended(SOURCE, this.frame.path, this.#own(error));
+    };
+    let ticket: ReturnType<Roster['take']>;
+    try {
+      ticket = this.#roster.take();
+    } catch (error) {
+      return broke(error);
+    }
+    if (!isThenable(ticket)) return ticket;
+    this.#pulling = true;
+    this.run.gate.queued++;
+    void Promise.resolve(ticket)
+      .then(undefined, broke)
+      .then((pulled) => {
+        if (this.over) return;
+        this.#pulling = false;
+        if (pulled && !this.#scope.stop) this.#launch(pulled);
+        this.run.gate.queued--;
+        this.release();
+      });
+    return undefined;
+  }
+
+  #launch(ticket: Ticket): void {
+    const verdict = this.#verdict;
+    const { path, lane, chart } = this.#roster.open(ticket, {
+      scope: this.#scope,
+      alone: verdict.absorbsFailures,
+      onDoom: (failure) => verdict.doom(ticket.index, failure),
+    });
+    const input = toContext(lane, path);
+    const actor = createActor(chart, { id: path, parent: this.host.self, input });
+    this.#running.set(path, { ticket, lane, actor });
+    actor.start();
+  }
+
+  #end(): void {
+    const { gate, timers, settings } = this.run;
+    this.over = true;
+    this.#scope.close();
+    gate.held.delete(this);
+    if (this.#pulling) gate.queued--;
+    const outcome: Outcome = this.#verdict.outcome();
+    const closing = this.#closeSource();
+    // A source that is in the middle of a pull closes only after it, and that may be never.
+    if (!closing || this.#pulling || this.#scope.stop?.graceful === false) {
+      return this.deliverSoon(() => outcome);
+    }
+    gate.busy++;
+    void new Promise<void>((resolve) => {
+      const callOff = timers.set(settings.grace, resolve);
+      void closing.then(callOff).then(resolve);
+    }).then(() => {
+      gate.busy--;
+      this.deliver(outcome);
+    });
+  }
+
+  #closeSource(): Promise<unknown> | undefined {
+    const report = (error: unknown): undefined => void this.run.record.addError(this.#own(error));
+    try {
+      const closing = this.#roster.close?.();
+      return isThenable(closing) ? Promise.resolve(closing).then(undefined, report) : undefined;
+    } catch (error) {
+      return report(error);
+    }
+  }
+
+  #own(error: unknown): Failed {
+    return { ...failed(error), origin: this.frame.origin };
+  }
+}
+
+export const poolActor = (rosterOf: (lane: Lane) => Roster): TaskActor =>
+  taskActor((lane, host) => new Pool(lane, host, rosterOf(lane)));

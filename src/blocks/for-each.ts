@@ -1,0 +1,97 @@
+import { forEach, type ForEachBlock } from '../../machines/for-each.js';
+import type { MaybePromise } from '../../machines/model/thenable.js';
+import type { OnError } from '../../machines/pool/roster.js';
+import { Draft, type Place } from '../builder/draft.js';
+import type { BodyOutput } from '../builder/inference.js';
+import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
+import * as is from '../options/check.js';
+import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
+
+type ItemOf<Items> = unknown extends Items
+  ? Items
+  : Items extends ReadonlyMap<unknown, infer Value>
+    ? Value
+    : Items extends Iterable<infer Item> | AsyncIterable<infer Item>
+      ? Item
+      : Items[keyof Items];
+
+type Shaped<Items, Each> = unknown extends Items
+  ? unknown
+  : Items extends ReadonlyMap<infer Key, unknown>
+    ? Map<Key, Each>
+    : Items extends Iterable<unknown> | AsyncIterable<unknown>
+      ? Each[]
+      : { -readonly [Key in keyof Items]: Each };
+
+type Gives<In, Items, Inner, Mode, Discard> = Discard extends true
+  ? In
+  : Shaped<Items, Entry<BodyOutput<Inner>, Mode>>;
+
+type IsCollection<In> = unknown extends In
+  ? unknown
+  : [In] extends [object]
+    ? unknown
+    : { 'the input is not a collection; say with "items" what to go through': In };
+
+interface ForEachOptions<Mode extends OnError, Discard> extends PoolOptions<Mode> {
+  /** Keeps no outputs, so that memory stays flat. The block then gives its input. */
+  discard?: Discard;
+}
+
+export interface ForEachMethods<At extends Stage> {
+  /**
+   * Runs the body for each item that `items` gives, pulling them as lanes free up. TypeScript reads
+   * arguments in order, so an inline body learns the item's type only if the parameters of `items` have
+   * annotations.
+   */
+  forEach<
+    Name extends string,
+    Inner extends Body<At, ItemOf<Items>>,
+    Items extends object | string = Iterable<unknown> | AsyncIterable<unknown>,
+    Mode extends OnError = 'cancel',
+    Discard extends boolean = false,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    body: Inner,
+    options: { items: Fn<At, In, MaybePromise<Items>> } & ForEachOptions<Mode, Discard> &
+      Options<At, In, Gives<In, Items, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, Gives<In, Items, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>;
+
+  /** Runs the body for each item of an array, a Set, a Map or a plain object, and keeps their order. */
+  forEach<
+    Name extends string,
+    Inner extends Body<At, ItemOf<In>>,
+    Mode extends OnError = 'cancel',
+    Discard extends boolean = false,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name & IsCollection<NoInfer<In>>,
+    body: Inner,
+    options?: ForEachOptions<Mode, Discard> &
+      Options<At, In, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>;
+}
+
+const FOR_EACH = { ...POOL, items: is.callback, discard: is.flag };
+
+export function defineForEach(
+  place: Place,
+  name: unknown,
+  given: unknown,
+  options: unknown,
+): ForEachBlock {
+  const draft = new Draft(place, forEach, name);
+  const body = draft.body(given);
+  const [policy, own] = draft.options(FOR_EACH, options);
+  const { concurrency = 1, onError = 'cancel', items, discard = false } = own;
+  return { ...draft.block(policy, [{ body }]), concurrency, onError, items, discard };
+}

@@ -1,0 +1,77 @@
+import { dynamic, type DynamicBlock } from '../../machines/dynamic.js';
+import { group } from '../../machines/group.js';
+import type { MaybePromise } from '../../machines/model/thenable.js';
+import type { Block } from '../../machines/model/tree.js';
+import { bodyOf } from '../builder/brand.js';
+import { Draft, type Place } from '../builder/draft.js';
+import type { BodyOutput, BodyReturn, Nested } from '../builder/inference.js';
+import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
+import * as is from '../options/check.js';
+
+export interface GroupMethods<At extends Stage> {
+  /** One body as one block, so that options apply to all of it. */
+  group<
+    Name extends string,
+    Inner extends Body<At, In>,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    body: Inner,
+    options?: Options<At, In, BodyReturn<Inner>, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, BodyReturn<Inner>, Key, Asked, Instead, Parsed>;
+
+  /** Builds a chain during the run, and runs it on the block's input. */
+  dynamic<
+    Name extends string,
+    Built extends Nested<NoInfer<In>, At['of']>,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    build: Fn<At, In, MaybePromise<Built>>,
+    options?: Options<At, In, BodyOutput<Built>, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, BodyOutput<Built>, Key, Asked, Instead, Parsed>;
+}
+
+/** `own` are further options, which a graph or a flow gives to its nodes. */
+export function writeGroup<Own extends is.Shape>(
+  draft: Draft,
+  given: unknown,
+  options: unknown,
+  own: Own,
+): [Block, is.Checked<Own>] {
+  const body = draft.body(given);
+  const [policy, checked] = draft.options(own, options);
+  return [draft.block(policy, [{ body }]), checked];
+}
+
+export function defineGroup(place: Place, name: unknown, body: unknown, options: unknown): Block {
+  return writeGroup(new Draft(place, group, name), body, options, {})[0];
+}
+
+export function defineDynamic(
+  place: Place,
+  name: unknown,
+  given: unknown,
+  options: unknown,
+): DynamicBlock {
+  const draft = new Draft(place, dynamic, name);
+  const build = is.checkValue(is.callback, given, draft.subject, 'its function');
+  const [policy] = draft.options({}, options);
+  // The chain that it will build may have anything to unwind.
+  return {
+    ...draft.block(policy),
+    unwinds: true,
+    concurrency: 1,
+    onError: 'cancel',
+    build,
+    bodyOf,
+  };
+}

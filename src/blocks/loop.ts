@@ -1,0 +1,66 @@
+import { loop, type LoopBlock } from '../../machines/loop.js';
+import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import { Draft, type Place } from '../builder/draft.js';
+import type { AsFinish } from '../builder/inference.js';
+import type { Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from '../builder/stage.js';
+import * as is from '../options/check.js';
+
+interface LoopOptions<At extends Stage, State> {
+  /** Asked before each round. */
+  while?: Fn<At, State, unknown>;
+  /** Asked after each round. */
+  until?: Fn<At, State, unknown>;
+  /** Ends the loop quietly after this many rounds. */
+  times?: number;
+  /** The wait between one round and the next. */
+  delay?: Duration;
+  /** Needing more rounds than this is a `LimitError`. Default 10,000, or `times` if that is more. */
+  max?: number;
+}
+
+export interface LoopMethods<At extends Stage> {
+  /** Feeds the body's output back into it. Give `State` by hand where the input's type is too narrow. */
+  loop<
+    State = never,
+    Name extends string = string,
+    Key extends string = never,
+    Ends = State,
+    Asked = IfGiven<State, unknown>,
+    Instead = never,
+    Parsed = State,
+    In = IfGiven<State, State, At['value']>,
+  >(
+    name: Name & Takes<At['value'], NoInfer<State>>,
+    body: Cycle<At, NoInfer<In>, Ends>,
+    options?: LoopOptions<At, In> & Options<At, In, In, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed>;
+}
+
+const LOOP = {
+  while: is.callback,
+  until: is.callback,
+  times: is.count(0),
+  delay: is.duration,
+  max: is.count(1),
+};
+
+const MAX_ROUNDS = 10_000;
+
+export function defineLoop(
+  place: Place,
+  name: unknown,
+  given: unknown,
+  options: unknown,
+): LoopBlock {
+  const draft = new Draft(place, loop, name);
+  const body = draft.body(given);
+  const [policy, own] = draft.options(LOOP, options);
+  return {
+    ...draft.block(policy, [{ body }]),
+    while: own.while,
+    until: own.until,
+    times: own.times ?? Infinity,
+    max: own.max ?? Math.max(MAX_ROUNDS, own.times ?? 0),
+    delay: toMilliseconds(own.delay) ?? 0,
+  };
+}

@@ -1,0 +1,78 @@
+import type { Duration } from '../../machines/model/duration.js';
+import type { Schema } from '../../machines/model/schema.js';
+import type { MaybePromise } from '../../machines/model/thenable.js';
+import type { Callback } from '../../machines/model/tree.js';
+import type { WaitBlock } from '../../machines/record/waits.js';
+import { A_SLEEP, deadlineOf, sleep, type SleepBlock } from '../../machines/sleep.js';
+import { waitFor } from '../../machines/wait-for.js';
+import { Draft, type Place } from '../builder/draft.js';
+import type { Fn, Options, Stage, Then } from '../builder/stage.js';
+import * as is from '../options/check.js';
+
+interface WaitOptions<At extends Stage, In, Answer> {
+  /** An answer that does not fit is refused, and the wait stays open. */
+  schema?: Schema<Answer>;
+  /** What to show to whoever answers: a value, or a function that makes it. */
+  prompt?: Fn<At, In, unknown> | string | number | boolean | object | null;
+  /** Keeps an answer that comes before the wait first opens. */
+  early?: boolean;
+}
+
+export interface WaitMethods<At extends Stage> {
+  /** Waits for a duration or until a date, also during a pause, and passes its input on. */
+  sleep<
+    Name extends string,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    length: Duration | Date | Fn<At, In, MaybePromise<Duration | Date>>,
+    options?: Options<At, In, In, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, In, Key, Asked, Instead, Parsed>;
+
+  /** Waits for `run.answer`, and gives the answer. Each opening needs an answer of its own. */
+  waitFor<
+    Name extends string,
+    Answer = unknown,
+    Key extends string = never,
+    Asked = never,
+    Instead = never,
+    Parsed = never,
+    In = At['value'],
+  >(
+    name: Name,
+    options?: WaitOptions<At, In, Answer> & Options<At, In, Answer, Key, Asked, Instead, Parsed>,
+  ): Then<At, Name, Answer, Key, Asked, Instead, Parsed>;
+}
+
+const LENGTH = is.rule<unknown>(
+  `${A_SLEEP}, or a function that gives one`,
+  (length) => is.isFunction(length) || deadlineOf(length, 0) !== undefined,
+);
+
+const WAIT = { schema: is.schema, prompt: is.anything, early: is.flag };
+
+const asCallback = (given: unknown): Callback =>
+  is.isFunction(given) ? given : (): unknown => given;
+
+export function defineSleep(
+  place: Place,
+  name: unknown,
+  given: unknown,
+  options: unknown,
+): SleepBlock {
+  const draft = new Draft(place, sleep, name);
+  is.checkValue(LENGTH, given, draft.subject, 'its length');
+  const [policy] = draft.options({}, options);
+  const length = asCallback(given instanceof Date ? new Date(given) : given);
+  return { ...draft.block(policy), length };
+}
+
+export function defineWaitFor(place: Place, name: unknown, options: unknown): WaitBlock {
+  const draft = new Draft(place, waitFor, name);
+  const [policy, { schema, prompt, early = false }] = draft.options(WAIT, options);
+  return { ...draft.block(policy), schema, prompt: asCallback(prompt), early };
+}

@@ -1,0 +1,68 @@
+/** The types of a chain at the point where a block is added, and what each kind of block makes of them. */
+
+import type { Needs } from '../../machines/model/context.js';
+import type { BlockOptions } from '../options/policy.js';
+import type { Chain } from './chain.js';
+import type * as T from './inference.js';
+
+export interface Stage<
+  Input = unknown,
+  Value = unknown,
+  Of extends Needs = Needs,
+  Results = unknown,
+  Early = unknown,
+> {
+  input: Input;
+  /** What the next block is given. */
+  value: Value;
+  of: Of;
+  results: Results;
+  early: Early;
+}
+
+export type Ctx<At extends Stage> = T.ContextOf<At['of'], At['results']>;
+
+/** A function of a block's input and `ctx`. */
+export type Fn<At extends Stage, In, Returned> = (input: NoInfer<In>, ctx: Ctx<At>) => Returned;
+
+/** The chain that an inline body is given. */
+export type Inline<At extends Stage, In> = Chain<In, In, At['of'] & T.IsInline, At['results']>;
+
+/** The blocks to run in one place: written inline, sharing `data` and `results`, or another chain. */
+export type Body<At extends Stage, In> =
+  | ((chain: Inline<At, NoInfer<In>>) => T.Nested<NoInfer<In>, At['of']>)
+  | T.Nested<NoInfer<In>, At['of']>;
+
+/** A body that gives what it takes, unless it finishes with `Ends`. */
+export type Cycle<At extends Stage, State, Ends> =
+  | ((chain: Inline<At, State>) => T.Typed<State, State, T.ServicesOf<At['of']>, Ends>)
+  | T.Nested<State, At['of'], State>;
+
+/** The options of every block, for one that gives `Returned`. */
+export type Options<At extends Stage, In, Returned, Key, Asked, Instead, Parsed> = BlockOptions<
+  At['value'],
+  Ctx<At>,
+  In,
+  NoInfer<Returned>,
+  Key,
+  Asked,
+  Instead,
+  Parsed
+>;
+
+/** The chain, with one more block. */
+export type Then<At extends Stage, Name, Returned, Key, Asked, Instead, Parsed> = Chain<
+  At['input'],
+  T.NextValue<At['value'], Returned, Key, Asked, Instead, Parsed>,
+  At['of'],
+  T.NextResults<At['results'], Name, At['value'], Returned, Key, Asked, Instead, Parsed>,
+  At['early'] | T.Finished<Returned | Instead>
+>;
+
+/** For the defaults of a method whose first type argument may be given by hand. */
+export type IfGiven<State, Given, Otherwise = never> = [State] extends [never] ? Otherwise : Given;
+
+/** Put beside a block's name, it refuses a type argument that the block's input does not fit. */
+export type Takes<Value, State> = [Value] extends [IfGiven<State, State, unknown>]
+  ? unknown
+  : { 'the input does not fit the type argument': Value };
