@@ -35,9 +35,11 @@ export function noteProgress(frame: BlockFrame, written: string | undefined): vo
     const input = (chain.input = { ...(chain.input as object) });
     passes.set(input, (steps = new Map<string, StepProgress>()));
   }
+  // A failure has no message of its own, so the step reports it.
+  const message = 'message' in outcome ? outcome.message : frame.entry?.message;
   const stepResult = {
     stepState,
-    ...('message' in outcome && outcome.message !== undefined && { stepMessage: outcome.message }),
+    ...(message !== undefined && { stepMessage: message }),
     ...(outcome.status === 'failed' && { stepError: outcome.error }),
   };
   const progress = { stepName: block.name, stepResult, attempts };

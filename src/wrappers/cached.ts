@@ -3,7 +3,7 @@ import { outcomeOf } from '../../machines/model/directives.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { Wrapper } from '../blocks/step.js';
 import * as is from '../options/check.js';
-import { checkKey, type Key } from './key.js';
+import { checkKey, type Key, type KeyedWrapper } from './key.js';
 import { SharedCall, withSignal } from './shared-call.js';
 import { clockOf } from './time.js';
 
@@ -55,7 +55,8 @@ class Cache {
  */
 export function cached<Input, Ctx extends StepContext = StepContext>(
   options: CachedOptions<Input, Ctx>,
-): Wrapper<Input, Ctx> {
+): KeyedWrapper<Input, Ctx>;
+export function cached(options: unknown): Wrapper {
   const checked = is.checkOptions(CACHED, options, SUBJECT);
   const keyOf = is.checkValue(is.callback, checked.key, SUBJECT, '"key"');
   const ttl = toMilliseconds(checked.ttl) ?? Infinity;
@@ -66,7 +67,7 @@ export function cached<Input, Ctx extends StepContext = StepContext>(
     const cache = caches.get(next) ?? new Cache(checked.max ?? MAX);
     caches.set(next, cache);
 
-    function begin(key: Key, input: Input, ctx: Ctx): SharedCall {
+    function begin(key: Key, input: unknown, ctx: StepContext): SharedCall {
       const clock = clockOf(ctx);
       const retire = (): boolean => cache.calls.get(key) === call && cache.calls.delete(key);
       const call: SharedCall = new SharedCall(

@@ -5,6 +5,14 @@ import { quote, show } from '../../machines/model/wording.js';
 /** Keys are compared as a `Map` compares them. */
 export type Key = string | number | bigint | boolean;
 
+/**
+ * Fits every step whose input and context its `key` can read, because it hands `next` what it was given.
+ * A generic signature would say so too, but `Input` could then not be inferred inside `wrap:`.
+ */
+export type KeyedWrapper<Input, Ctx> = (
+  next: (input: never, ctx: never) => unknown,
+) => (input: Input, ctx: Ctx) => unknown;
+
 const KINDS = ['string', 'number', 'bigint', 'boolean'];
 
 /**

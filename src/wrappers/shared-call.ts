@@ -43,8 +43,8 @@ export class SharedCall {
 }
 
 /** Not a copy, whose `data` would not show the step its own writes. */
-export function withSignal<Ctx extends StepContext>(ctx: Ctx, signal: AbortSignal): Ctx {
+export function withSignal(ctx: StepContext, signal: AbortSignal): StepContext {
   return new Proxy(ctx, {
-    get: (target, key) => (key === 'signal' ? signal : target[key as keyof Ctx]),
+    get: (target, key) => (key === 'signal' ? signal : target[key as keyof StepContext]),
   });
 }

@@ -3,7 +3,7 @@ import { skip } from '../../machines/model/directives.js';
 import { formatDuration, toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { Wrapper } from '../blocks/step.js';
 import * as is from '../options/check.js';
-import { checkKey, type Key } from './key.js';
+import { checkKey, type Key, type KeyedWrapper } from './key.js';
 import { clockOf } from './time.js';
 import { Turnstile } from './turnstile.js';
 
@@ -55,7 +55,8 @@ class Limits {
  */
 export function throttled<Input, Ctx extends StepContext = StepContext>(
   options: ThrottledOptions<Input, Ctx>,
-): Wrapper<Input, Ctx> {
+): KeyedWrapper<Input, Ctx>;
+export function throttled(options: unknown): Wrapper {
   const { key: keyOf, ...checked } = is.checkOptions(THROTTLED, options, SUBJECT);
   const every = toMilliseconds(is.checkValue(is.timeout, checked.every, SUBJECT, '"every"')) ?? 0;
   const mode = is.checkValue(THROTTLED.mode, checked.mode, SUBJECT, '"mode"');
