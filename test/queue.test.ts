@@ -260,6 +260,16 @@ describe('a queued run', () => {
     expect(ran).toEqual(['a', 'b']);
   });
 
+  it('keeps an early answer for its turn', async () => {
+    const { queue, finish } = await busyQueue();
+    const run = queue.submit(chain('asking').waitFor('approval', { early: true }));
+
+    await run.answer('approval', 'yes');
+    await finish();
+
+    expect((await run.result).output).toBe('yes');
+  });
+
   it('refuses an answer to a wait that is not open, and runs all the same', async () => {
     const { queue, finish } = await busyQueue();
     const run = queue.submit(job, 'a');
@@ -318,6 +328,17 @@ describe('replace', () => {
     expect(await endOf(old)).toBe(status);
     expect(held.calls).toHaveLength(1);
     expect(ran).toEqual(['new']);
+  });
+
+  it('leaves a run that waits for an answer', async () => {
+    const queue = createQueue({ concurrency: 2 });
+    const old = queue.submit(chain('asking').waitFor('approval'), 0, { replace: 'doc' });
+    await idle();
+
+    await queue.submit(job, 'new', { replace: 'doc' }).result;
+    await old.answer('approval', 'yes');
+
+    expect((await old.result).output).toBe('yes');
   });
 
   it('still knows the later run when the earlier one has ended', async () => {

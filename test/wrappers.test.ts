@@ -266,6 +266,15 @@ describe('throttled', () => {
     expect(calls).toEqual(keys.map((key) => `${key}@0`));
   });
 
+  it('spaces out the concurrent items of one run', async () => {
+    const body = (c) => c.tap('s', note, { wrap: every('wait') });
+    const items = chain('c').forEach('each', body, { concurrency: 3 });
+
+    await clock.runUntil(items.run([...'abcd'], { clock }));
+
+    expect(calls).toEqual(['a@0', 'b@1000', 'c@2000', 'd@3000']);
+  });
+
   it('is one limit for all the steps that are given it', async () => {
     const wrap = every('wait');
     const both = chain('c').tap('read', note, { wrap }).tap('write', note, { wrap });

@@ -125,6 +125,34 @@ describe('go-steps chains among others', () => {
     expect(await outer.start({ n: 1 }).result).toMatchObject({ output: [4], data: { n: 100 } });
   });
 
+  it('gives each concurrent item data and progress of its own', async () => {
+    const parity = fromSteps([
+      {
+        name: 'even',
+        function: async (ctx) => (ctx.getData('n') % 2 ? markStateSkipped() : markStateComplete()),
+      },
+      { function: (ctx) => markStateComplete().withData(ctx.getProgress('even').stepResult) },
+    ]);
+
+    const all = chain('all').forEach('each', parity, { concurrency: 2 });
+
+    expect(await all.run([{ n: 1 }, { n: 2 }])).toEqual([
+      { n: 1, stepState: 'StepStateSkipped' },
+      { n: 2, stepState: 'StepStateComplete' },
+    ]);
+  });
+
+  it('keeps its data when a group around it retries from the failed step', async () => {
+    const once = vi.fn(() => markStateComplete().withData({ first: true }));
+    const flaky = vi.fn(markStateSkipped).mockRejectedValueOnce(new Error('down'));
+    const inner = fromSteps([{ function: once }, { function: flaky }]);
+
+    const outer = chain('outer').group('g', inner, { retry: { attempts: 2, from: 'failed' } });
+
+    expect(await outer.run({ n: 1 })).toEqual({ n: 1, first: true });
+    expect(once).toHaveBeenCalledTimes(1);
+  });
+
   it('lets the data option of a run replace keys of the input', async () => {
     expect(await tally.run({ n: 1, kept: true }, { data: { n: 7 } })).toEqual({ n: 8, kept: true });
   });
