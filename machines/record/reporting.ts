@@ -37,7 +37,10 @@ function publish<Type extends keyof BlockDetails>(
 
 export function reportStarted(frame: BlockFrame): void {
   if (!frame.hook) frame.run.record.open.add(frame);
-  publish(frame, draft(frame, 'running'), 'step.started', { input: frame.given });
+  const entry = draft(frame, 'running');
+  // What the last attempt said is not this one's to say.
+  if (entry.message !== undefined) delete entry.message;
+  publish(frame, entry, 'step.started', { input: frame.given });
 }
 
 export function reportRetrying(frame: BlockFrame, delay: number, until: number): void {

@@ -11,7 +11,7 @@ export interface BranchMethods<At extends Stage> {
   branch<
     Name extends string,
     Arms extends Record<string, Body<At, In>>,
-    Choice extends (keyof Arms & (string | number)) | undefined,
+    const Choice extends (keyof Arms & (string | number)) | undefined,
     Key extends string = never,
     Asked = never,
     Instead = never,

@@ -5,7 +5,7 @@ import { createBody } from '../../machines/model/tree.js';
 import { list, quote } from '../../machines/model/wording.js';
 import { isPlainObject } from '../../machines/record/data.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { AsFinish, Finished } from '../builder/inference.js';
+import type { Fixed, AsFinish, Finished } from '../builder/inference.js';
 import { writeNodes, type WrittenNode } from '../builder/nodes.js';
 import type { Ctx, Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
@@ -26,9 +26,7 @@ interface Edges<At extends Stage, Route extends string | number> {
     At,
     At['value'],
     MaybePromise<
-      NoInfer<
-        Route | ('true' extends Route ? true : never) | ('false' extends Route ? false : never)
-      >
+      Fixed<Route | ('true' extends Route ? true : never) | ('false' extends Route ? false : never)>
     >
   >;
   /** The node to go to if this one fails. It gets this one's input, and `ctx.error`. */
@@ -58,20 +56,20 @@ export interface FlowNodes<At extends Stage, Names extends string = never, Ends 
     Key extends keyof At['value'] & string = never,
   >(
     name: Name,
-    fn: Fn<NodeAt<At, Names | NoInfer<Name>>, At['value'], Returned>,
-    options?: StepNodeOptions<NodeAt<At, Names | NoInfer<Name>>, Route, Key>,
+    fn: Fn<NodeAt<At, Names | Fixed<Name>>, At['value'], Returned>,
+    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route, Key>,
   ): FlowNodes<At, Names | Name, Ends | Finished<Returned>>;
 
   tap<Name extends string, Returned, Route extends string | number = never>(
     name: Name,
-    fn: Fn<NodeAt<At, Names | NoInfer<Name>>, At['value'], Returned>,
-    options?: StepNodeOptions<NodeAt<At, Names | NoInfer<Name>>, Route>,
+    fn: Fn<NodeAt<At, Names | Fixed<Name>>, At['value'], Returned>,
+    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route>,
   ): FlowNodes<At, Names | Name, Ends | Finished<Returned>>;
 
   group<Name extends string, Finishes = never, Route extends string | number = never>(
     name: Name,
-    body: Cycle<NodeAt<At, Names | NoInfer<Name>>, At['value'], Finishes>,
-    options?: NodeOptions<NodeAt<At, Names | NoInfer<Name>>, Route>,
+    body: Cycle<NodeAt<At, Names | Fixed<Name>>, At['value'], Finishes>,
+    options?: NodeOptions<NodeAt<At, Names | Fixed<Name>>, Route>,
   ): FlowNodes<At, Names | Name, Ends | Finishes>;
 }
 
@@ -90,8 +88,8 @@ export interface FlowMethods<At extends Stage> {
     Parsed = State,
     In = IfGiven<State, State, At['value']>,
   >(
-    name: Name & Takes<At['value'], NoInfer<State>>,
-    nodes: (flow: FlowNodes<Stage<At['input'], NoInfer<In>, At['of'], At['results']>>) => {
+    name: Name & Takes<At['value'], Fixed<State>>,
+    nodes: (flow: FlowNodes<Stage<At['input'], Fixed<In>, At['of'], At['results']>>) => {
       readonly '~ends': Ends;
     },
     options?: {

@@ -1,9 +1,10 @@
 import { forEach, type ForEachBlock } from '../../machines/for-each.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { OnError } from '../../machines/pool/roster.js';
+import type { Chain } from '../builder/chain.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { BodyOutput } from '../builder/inference.js';
-import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
+import type { Fixed, BodyOutput, IsInline, Nested } from '../builder/inference.js';
+import type { Body, Fn, IfGiven, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
 
@@ -33,6 +34,13 @@ type IsCollection<In> = unknown extends In
     ? unknown
     : { 'the input is not a collection; say with "items" what to go through': In };
 
+/** `Item` is `never` for as long as TypeScript has not read `items`. */
+type ItemBody<At extends Stage, Item> =
+  | ((
+      chain: Chain<never, IfGiven<Item, Item, unknown>, At['of'] & IsInline, At['results']>,
+    ) => Nested<never, At['of']>)
+  | Nested<Item, At['of']>;
+
 interface ForEachOptions<Mode extends OnError, Discard> extends PoolOptions<Mode> {
   /** Keeps no outputs, so that memory stays flat. The block then gives its input. */
   discard?: Discard;
@@ -46,8 +54,8 @@ export interface ForEachMethods<At extends Stage> {
    */
   forEach<
     Name extends string,
-    Inner extends Body<At, ItemOf<Items>>,
-    Items extends object | string = Iterable<unknown> | AsyncIterable<unknown>,
+    Inner extends ItemBody<At, Fixed<ItemOf<Items>>>,
+    Items extends object | string = never,
     Mode extends OnError = 'cancel',
     Discard extends boolean = false,
     Key extends string = never,
@@ -74,7 +82,7 @@ export interface ForEachMethods<At extends Stage> {
     Parsed = never,
     In = At['value'],
   >(
-    name: Name & IsCollection<NoInfer<In>>,
+    name: Name & IsCollection<Fixed<In>>,
     body: Inner,
     options?: ForEachOptions<Mode, Discard> &
       Options<At, In, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>,

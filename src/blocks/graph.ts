@@ -79,7 +79,7 @@ type NodeOptions<
   Instead,
   Parsed,
 > = Edges<After> &
-  Options<NodeAt<At, Known, NoInfer<After>>, In, Returned, Key, Asked, Instead, Parsed>;
+  Options<NodeAt<At, Known, T.Fixed<After>>, In, Returned, Key, Asked, Instead, Parsed>;
 
 export interface GraphNodes<At extends Stage, Known extends Declared> {
   readonly '~outputs': Known['outputs'];
@@ -95,9 +95,9 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     In = At['value'],
   >(
     name: Name,
-    fn: Fn<NodeAt<At, Known, NoInfer<After>>, In, Returned>,
+    fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
     options?: NodeOptions<At, Known, After, In, Returned, Key, Asked, Instead, Parsed> &
-      StepOptions<NoInfer<In>, Ctx<NodeAt<At, Known, NoInfer<After>>>>,
+      StepOptions<T.Fixed<In>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
   ): WithNode<At, Known, Name, After, Returned, Key, Asked, Instead, Parsed>;
 
   tap<
@@ -111,9 +111,9 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     In = At['value'],
   >(
     name: Name,
-    fn: Fn<NodeAt<At, Known, NoInfer<After>>, In, Returned>,
+    fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
     options?: NodeOptions<At, Known, After, In, At['value'], Key, Asked, Instead, Parsed> &
-      StepOptions<NoInfer<In>, Ctx<NodeAt<At, Known, NoInfer<After>>>>,
+      StepOptions<T.Fixed<In>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
   ): WithNode<
     At,
     Known,
@@ -128,7 +128,7 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
 
   group<
     Name extends string,
-    Inner extends Body<NodeAt<At, Known, NoInfer<After>>, In>,
+    Inner extends Body<NodeAt<At, Known, T.Fixed<After>>, In>,
     After extends keyof Known['outputs'] = never,
     Key extends string = never,
     Asked = never,
@@ -159,7 +159,7 @@ export interface GraphMethods<At extends Stage> {
     name: Name,
     nodes: (
       graph: GraphNodes<
-        Stage<At['input'], NoInfer<In>, At['of'], At['results']>,
+        Stage<At['input'], T.Fixed<In>, At['of'], At['results']>,
         Declared<Nothing, Nothing, Nothing>
       >,
     ) => { readonly '~outputs': Outputs },

@@ -4,7 +4,7 @@ import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { Block } from '../../machines/model/tree.js';
 import { bodyOf } from '../builder/brand.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { BodyOutput, BodyReturn, Nested } from '../builder/inference.js';
+import type { Fixed, BodyOutput, BodyReturn, Nested } from '../builder/inference.js';
 import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
@@ -27,7 +27,7 @@ export interface GroupMethods<At extends Stage> {
   /** Builds a chain during the run, and runs it on the block's input. */
   dynamic<
     Name extends string,
-    Built extends Nested<NoInfer<In>, At['of']>,
+    Built extends Nested<Fixed<In>, At['of']>,
     Key extends string = never,
     Asked = never,
     Instead = never,

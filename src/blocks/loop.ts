@@ -1,7 +1,7 @@
 import { loop, type LoopBlock } from '../../machines/loop.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { AsFinish } from '../builder/inference.js';
+import type { Fixed, AsFinish } from '../builder/inference.js';
 import type { Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
@@ -30,8 +30,8 @@ export interface LoopMethods<At extends Stage> {
     Parsed = State,
     In = IfGiven<State, State, At['value']>,
   >(
-    name: Name & Takes<At['value'], NoInfer<State>>,
-    body: Cycle<At, NoInfer<In>, Ends>,
+    name: Name & Takes<At['value'], Fixed<State>>,
+    body: Cycle<At, Fixed<In>, Ends>,
     options?: LoopOptions<At, In> & Options<At, In, In, Key, Asked, Instead, Parsed>,
   ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed>;
 }

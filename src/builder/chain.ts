@@ -17,22 +17,31 @@ import { Builder } from './builder.js';
 import type * as T from './inference.js';
 import type { Stage } from './stage.js';
 
+// TypeScript cannot prove the variances below through generic methods, and without them a chain would
+// not fit the annotation `Chain<Input, Output>`. The directives are doc comments to survive in the build.
+/* eslint-disable @typescript-eslint/ban-ts-comment */
+
 /**
  * An immutable chain of blocks. Each method returns a new chain, and throws a `DefinitionError` if
  * its arguments are wrong.
  *
  * `Of` says what its steps may use: `{ data?, services?, chainInput? }`. `Results` holds the outputs of
- * its blocks by name, and `Early` what a `finish()` may end it with.
+ * its blocks by name, and `Early` what a `finish()` may end it with. `Services` follows from `Of`.
  */
 export interface Chain<
-  Input = unknown,
-  Output = unknown,
-  Of extends Needs = Nothing,
-  Results = Nothing,
-  Early = never,
+  /** @ts-ignore: stated variance */
+  in Input = unknown,
+  /** @ts-ignore: stated variance */
+  out Output = unknown,
+  /** @ts-ignore: stated variance */
+  out Of extends Needs = Nothing,
+  /** @ts-ignore: stated variance */
+  out Results = Nothing,
+  out Early = never,
+  in Services = T.ServicesOf<Of>,
 >
   extends
-    T.Typed<Input, Output, T.ServicesOf<Of>, Early, Of>,
+    T.Typed<Input, Output, Services, Early, Of>,
     StepMethods<Stage<Input, Output, Of, Results, Early>>,
     BranchMethods<Stage<Input, Output, Of, Results, Early>>,
     GroupMethods<Stage<Input, Output, Of, Results, Early>>,
@@ -47,7 +56,7 @@ export interface Chain<
   /** Declares shared data, which is cloned for each run. */
   withData<Data extends object>(
     initial: Data,
-    reducers?: Reducers<NoInfer<Data>>,
+    reducers?: Reducers<T.Fixed<Data>>,
   ): Chain<Input, Output, Of & { data: Data }, Results, Early>;
 
   /** Declares what each run must be given. Services are never stored. */
@@ -65,6 +74,8 @@ export interface Chain<
   /** The XState machine that `start` runs. Its input is the chain's, and its output the run's result. */
   toMachine(...args: MachineArgs<Of>): ChainMachine<Input, Output | Early, T.DataOf<Of>>;
 }
+
+/* eslint-enable @typescript-eslint/ban-ts-comment */
 
 /** Begins a chain. With an `input` schema, a run whose input does not fit fails before any step. */
 export function chain<Input, Parsed>(

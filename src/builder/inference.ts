@@ -32,6 +32,9 @@ export type ContextOf<Of extends Needs, Results> = StepContext<
   Omit<Of, 'results'> & { results: Results }
 >;
 
+/** Like `NoInfer`, but it leaves no trace in the types that people read. */
+export type Fixed<Type> = [Type][Type extends unknown ? 0 : never];
+
 type IsAny<Value> = 0 extends 1 & Value ? true : false;
 type Only<Value, Kind> = IsAny<Value> extends true ? never : Extract<Value, Kind>;
 type Plain<Returned> = Exclude<Awaited<Returned>, Skip | Pending | Finish>;
@@ -42,7 +45,7 @@ export type Finished<Returned> = Only<Awaited<Returned>, Finish>['value'];
 
 /** What a block gives by itself, after its `output` schema. */
 export type Own<Returned, Parsed> = [Parsed] extends [never] ? Plain<Returned> : Parsed;
-export type Made<Returned, Instead, Parsed> = Own<Returned, Parsed> | Plain<Instead>;
+export type Made<Returned, Instead, Parsed> = Fixed<Own<Returned, Parsed> | Plain<Instead>>;
 
 /** An intersection stays flat in a long chain, where mapped types would nest too deep to check. */
 type With<Base, Key, Entry> = Base extends object
@@ -70,9 +73,10 @@ export type Listed<Results, Name, Output, Optional> = string extends Name
   : With<Results, Name, Entry<Results, Name, Output, Optional>>;
 
 /** The input of the block that follows. */
-export type NextValue<Value, Returned, Key, Asked, Instead, Parsed> =
+export type NextValue<Value, Returned, Key, Asked, Instead, Parsed> = Fixed<
   | Put<Value, Key, Made<Returned, Instead, Parsed>>
-  | (Skips<Returned | Instead, Asked> extends true ? Value : never);
+  | (Skips<Returned | Instead, Asked> extends true ? Value : never)
+>;
 
 export type NextResults<Results, Name, Value, Returned, Key, Asked, Instead, Parsed> = Listed<
   Results,

@@ -23,15 +23,15 @@ export interface Stage<
 export type Ctx<At extends Stage> = T.ContextOf<At['of'], At['results']>;
 
 /** A function of a block's input and `ctx`. */
-export type Fn<At extends Stage, In, Returned> = (input: NoInfer<In>, ctx: Ctx<At>) => Returned;
+export type Fn<At extends Stage, In, Returned> = (input: T.Fixed<In>, ctx: Ctx<At>) => Returned;
 
 /** The chain that an inline body is given. */
 export type Inline<At extends Stage, In> = Chain<In, In, At['of'] & T.IsInline, At['results']>;
 
 /** The blocks to run in one place: written inline, sharing `data` and `results`, or another chain. */
 export type Body<At extends Stage, In> =
-  | ((chain: Inline<At, NoInfer<In>>) => T.Nested<NoInfer<In>, At['of']>)
-  | T.Nested<NoInfer<In>, At['of']>;
+  | ((chain: Inline<At, T.Fixed<In>>) => T.Nested<T.Fixed<In>, At['of']>)
+  | T.Nested<T.Fixed<In>, At['of']>;
 
 /** A body that gives what it takes, unless it finishes with `Ends`. */
 export type Cycle<At extends Stage, State, Ends> =
@@ -43,21 +43,23 @@ export type Options<At extends Stage, In, Returned, Key, Asked, Instead, Parsed>
   At['value'],
   Ctx<At>,
   In,
-  NoInfer<Returned>,
+  T.Fixed<Returned>,
   Key,
   Asked,
   Instead,
   Parsed
 >;
 
-/** The chain, with one more block. */
-export type Then<At extends Stage, Name, Returned, Key, Asked, Instead, Parsed> = Chain<
-  At['input'],
-  T.NextValue<At['value'], Returned, Key, Asked, Instead, Parsed>,
-  At['of'],
-  T.NextResults<At['results'], Name, At['value'], Returned, Key, Asked, Instead, Parsed>,
-  At['early'] | T.Finished<Returned | Instead>
->;
+/** The chain, with one more block. As with `Fixed`, the detour keeps inference out of it. */
+export type Then<At extends Stage, Name, Returned, Key, Asked, Instead, Parsed> = [
+  Chain<
+    At['input'],
+    T.NextValue<At['value'], Returned, Key, Asked, Instead, Parsed>,
+    At['of'],
+    T.NextResults<At['results'], Name, At['value'], Returned, Key, Asked, Instead, Parsed>,
+    At['early'] | T.Finished<Returned | Instead>
+  >,
+][Name extends unknown ? 0 : never];
 
 /** For the defaults of a method whose first type argument may be given by hand. */
 export type IfGiven<State, Given, Otherwise = never> = [State] extends [never] ? Otherwise : Given;

@@ -6,7 +6,7 @@ import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { Callback, ErrorCallback, Policy, StepBlock } from '../../machines/model/tree.js';
 import { step } from '../../machines/step.js';
 import { bodyOf } from '../builder/brand.js';
-import type { Made, Nested, Own, Put } from '../builder/inference.js';
+import type { Fixed, Made, Nested, Own, Put } from '../builder/inference.js';
 import * as is from './check.js';
 import { retry, toRetryPolicy, type Retry } from './retry.js';
 
@@ -38,7 +38,7 @@ export interface Shaping<Value, Ctx, Returned, Key, Asked, Instead, Parsed> {
   when?: (input: Value, ctx: Ctx) => Asked;
   /** Stands in for the block after its last attempt has failed. Never runs for a cancel. */
   fallback?:
-    | ((error: unknown, input: Value, ctx: Ctx) => Instead | NoInfer<MaybePromise<Returned>>)
+    | ((error: unknown, input: Value, ctx: Ctx) => Instead | Fixed<MaybePromise<Returned>>)
     | Nested<{ error: unknown; input: Value }, Ctx, Instead>;
   /** A mismatch is a `ValidationError`, which is not retried. */
   output?: Schema<Parsed>;
@@ -67,7 +67,7 @@ export type BlockOptions<Value, Ctx, Input, Returned, Key, Asked, Instead, Parse
   Instead,
   Parsed
 > &
-  Handling<Value, Ctx, Input, NoInfer<Put<Value, Key, Made<Returned, Instead, Parsed>>>>;
+  Handling<Value, Ctx, Input, Fixed<Put<Value, Key, Made<Returned, Instead, Parsed>>>>;
 
 const hook = is.rule<unknown>(
   'a function, or { run, retry?, timeout? }',
