@@ -55,7 +55,8 @@ function install(project: string, source: string): void {
 
 /** The declarations are checked too (no `skipLibCheck`), and without Node's types. */
 function compile(project: string, ...args: string[]): void {
-  run(project, tool('tsc'), '--strict', '--target', 'es2022', '--outDir', 'out', ...args);
+  const flags = ['--strict', '--declaration', '--target', 'es2022', '--outDir', 'out'];
+  run(project, tool('tsc'), ...flags, ...args);
 }
 
 function execute(project: string, ...args: string[]): void {

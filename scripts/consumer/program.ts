@@ -19,7 +19,8 @@ function throwsDefinitionError(define: () => unknown): boolean {
   }
 }
 
-const doubling = chain<number>('doubling').step(
+// A user's own declarations must be able to name every type that is inferred for an export.
+export const doubling = chain<number>('doubling').step(
   'double',
   (n, { attempt }) => {
     if (attempt === 1) throw new Error('busy');
@@ -28,6 +29,13 @@ const doubling = chain<number>('doubling').step(
   { retry: 2, wrap: atLeast(1) },
 );
 
+export const watch = () => doubling.start(1).events();
+export const machine = doubling.toMachine();
+export const queue = createQueue({ concurrency: 1 });
+export const steps = fromSteps([
+  { name: 'mark', function: () => markStateComplete().withData({ done: true }) },
+]);
+
 export const typed: Chain<number, number> = doubling;
 // @ts-expect-error The output is a number; were the types lost, this would be accepted.
 export const mistyped: OutputOf<typeof doubling> = 'text';
@@ -35,12 +43,9 @@ export const mistyped: OutputOf<typeof doubling> = 'text';
 async function main(): Promise<void> {
   expectEqual('A chain with retry', await doubling.run(21), 42);
 
-  const queued = await createQueue({ concurrency: 1 }).submit(doubling, 2).result;
+  const queued = await queue.submit(doubling, 2).result;
   expectEqual('A queued run', queued.status === 'completed' && queued.output, 4);
 
-  const steps = fromSteps([
-    { name: 'mark', function: () => markStateComplete().withData({ done: true }) },
-  ]);
   expectEqual('A go-steps chain', await steps.run({}), { done: true });
 
   const mistakes = {
