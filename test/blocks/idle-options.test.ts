@@ -1,9 +1,9 @@
 /** An option that has nothing to do must not change how a block ends, whichever way that is. */
 
-import { chain, finish, skip } from 'stepchart';
+import { chain, finish, skip, ValidationError } from 'stepchart';
 import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
-import { broken, nothing, stepsOf } from '../core/probes.js';
+import { boom, broken, nothing, stepsOf } from '../core/probes.js';
 import { containers } from './containers.js';
 import { useScene } from './scene.js';
 
@@ -44,5 +44,27 @@ describe.each(containers)('options with nothing to do change nothing on $kind', 
       const trace = await traceOf(add(chain('c'), body, options));
       expect(trace, Object.keys(options).join()).toEqual(plain);
     }
+  });
+});
+
+describe.each([
+  ['flow', { next: 'b' }, {}],
+  ['graph', {}, { after: ['a'] }],
+])('an output schema on a %s whose nodes are steps', (kind, first, second) => {
+  const nodes = (last) => (n) =>
+    n.step('a', s.pass, { ...first, ...s.hooks }).step('b', last, second);
+
+  it('does not hide a failure that was unwound', async () => {
+    const c = chain('c')[kind]('box', nodes(broken()), { output: z.unknown() });
+    expect((await s.error(c)).cause).toBe(boom);
+  });
+
+  it('is checked when the last node was skipped', async () => {
+    const c = chain('c')[kind](
+      'box',
+      nodes(() => skip()),
+      { output: z.string() },
+    );
+    expect((await s.error(c, 1)).cause).toBeInstanceOf(ValidationError);
   });
 });
