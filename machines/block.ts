@@ -38,7 +38,11 @@ const options: Implementations = {
   guards: {
     goesOn: ({ frame }) => frame.goesOn,
     isSkipped: ({ outcome }) => outcome.status === 'skipped',
-    hasOutput: ({ outcome }) => outcome.status === 'completed' && !outcome.finishes,
+    hasOutput(lane) {
+      // At the end of a body, the guard is asked before the body has closed.
+      const outcome = lane.inBlock ? lane.outcome : lane.body.result;
+      return outcome.status === 'completed' && !outcome.finishes;
+    },
   },
   actions: {
     // A retry enters the block's state again, and finds its frame open.

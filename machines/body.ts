@@ -11,6 +11,9 @@
 import { callActor } from './actors/call.js';
 import { blockState } from './block.js';
 import { first, type Chart, type Implementations, type States, type Transition } from './chart.js';
+import { ValidationError } from './model/errors.js';
+import { failed } from './model/outcome.js';
+import { messageOf } from './model/wording.js';
 import { stateKey } from './model/names.js';
 import { validate } from './model/schema.js';
 import { soleBody, type Body } from './model/tree.js';
@@ -42,6 +45,11 @@ const sequence: Implementations = {
         return body.owner.block.pattern.repeats ? 'pausing' : 'paused';
       },
       run: startBody,
+      blame({ body }, cause) {
+        if (failed(cause).fatal) return cause;
+        const message = `The input schema of ${body.subject} threw: ${messageOf(cause)}. Correct the value or the schema.`;
+        return Object.assign(new ValidationError(message), { cause });
+      },
     }),
   },
   actions: {

@@ -21,10 +21,9 @@ const lastError = ({ outcome }: BlockFrame): unknown =>
 const fallback: Implementations = {
   guards: { fallsBack: ({ frame }) => frame.fallsBack },
   actions: {
-    absorbError(lane) {
+    enterFallback(lane) {
       const { frame } = lane;
       frame.phase = 'fallback';
-      if (frame.outcome.status === 'failed') frame.run.record.addError(frame.outcome);
       const body = fallbackBody(frame.block.policy);
       const input = { error: lastError(frame), input: frame.given };
       if (body) enterBody(lane, body, { input, path: `${frame.path}/fallback` });
@@ -63,7 +62,7 @@ export function fallbackState(
   const at = `${parent}.$fallback`;
   const body = fallbackBody(block.policy);
   return {
-    entry: ['absorbError'],
+    entry: ['enterFallback'],
     ...(body ? bodyStates(chart, at, body, settle) : chart.working(at, 'fallback', settle)),
   };
 }

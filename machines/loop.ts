@@ -107,9 +107,7 @@ export const loop: Pattern = {
   guards: {
     waitsForRound: ({ value }) => value === 'delay',
     hasRound: ({ value }) => value === 'round',
-    roundCompleted: ({ body: { outcome, definition } }) =>
-      // A `finish` ends a round that is a chain of its own, and passes through an inline one.
-      outcome?.status === 'completed' && (!outcome.finishes || definition.header !== undefined),
+    roundCompleted: ({ body: { result } }) => result.status === 'completed' && !result.finishes,
   },
   actions: {
     enterRound(lane) {

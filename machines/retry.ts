@@ -29,6 +29,8 @@ const retry: Implementations = {
         // The error of `before` becomes the block's, so the one that it was given is kept aside.
         if (outcome.status === 'failed' && frame.outcome.status === 'failed') {
           frame.run.record.addError(frame.outcome);
+          // Nothing settles a hook after this.
+          if (frame.hook) frame.outcome = frame.blame(outcome);
         }
         return false;
       },

@@ -3,18 +3,22 @@
  *
  *   $start ─▶ …the blocks… ─▶ $end ─┬─ ▶ $completed
  *                                   ├─ ▶ $cancelled
- *                                   └─ ▶ $failed
+ *                                   ├─ ▶ $failed
+ *                                   └─ ⇄ $break, for a breakpoint after the last block
  *
  * No command leaves a state. `pause` closes the gate, and the working state then shows `$paused`;
  * `cancel` stops the run's scope, and the task that is running then ends its state in the usual way.
  */
 
+import { callActor } from './actors/call.js';
 import { bodyStates, type BodyStates } from './body.js';
 import type { Chart, Implementations } from './chart.js';
 import type { TimeoutError, ValidationError } from './model/errors.js';
 import { toStepError } from './model/outcome.js';
 import type { Body } from './model/tree.js';
 import { messageOf } from './model/wording.js';
+import { isPlainObject } from './record/data.js';
+import type { Edit } from './record/debugger.js';
 import type { Ending } from './record/result.js';
 import type { Lane } from './record/lane.js';
 import type { RunState } from './record/run-state.js';
@@ -24,6 +28,8 @@ export type ChainEvent =
   | { type: 'pause'; interrupt?: boolean }
   | { type: 'resume' }
   | { type: 'step' }
+  | { type: 'skip' }
+  | ({ type: 'edit' } & Edit)
   | { type: 'cancel'; reason?: unknown }
   | { type: 'answer'; path: string; value: unknown };
 
@@ -35,9 +41,17 @@ type Commands = {
 };
 
 export const commands: Commands = {
-  pause: (run, { interrupt }) => run.gate.pause(interrupt === true),
-  resume: (run) => run.gate.resume(),
-  step: (run) => run.gate.step(),
+  pause(run, { interrupt }) {
+    run.debugger.stay();
+    run.gate.pause(interrupt === true);
+  },
+  resume: (run, event) => run.debugger.order(event),
+  step: (run, event) => run.debugger.order(event),
+  skip: (run, event) => run.debugger.order(event),
+  edit(run, event) {
+    const data = isPlainObject(event.data) && { data: event.data };
+    run.debugger.order({ type: 'edit', ...('input' in event && { input: event.input }), ...data });
+  },
   cancel: (run, { reason }) => run.cancel(reason),
   answer(run, event) {
     const answered = run.waits.answer(event.path, event.value);
@@ -66,7 +80,10 @@ function ending({ run, outcome }: Lane): Ending {
 }
 
 const root: Implementations = {
+  actors: { breakAtEnd: callActor({ hold: 'pausing', run: () => undefined }) },
   guards: {
+    breaksAtEnd: ({ run, body }) =>
+      run.debugger.holdsEnd && !run.gate.open && body.outcome?.status === 'completed',
     wasCancelled: ({ run }) => run.gate.cancelling,
     hasFailed: ({ body }) => body.outcome?.status === 'failed',
   },
@@ -82,5 +99,9 @@ export function rootStates(chart: Chart, at: string, body: Body): BodyStates {
   ];
   const { initial, states } = bodyStates(chart, at, body, after, true);
   const final = { type: 'final', entry: ['finishRun'] } as const;
-  return { initial, states: { ...states, $completed: final, $failed: final, $cancelled: final } };
+  const { $end } = states;
+  const always = [{ guard: 'breaksAtEnd', target: `${at}.$break` }, ...($end?.always ?? [])];
+  const $break = chart.working(`${at}.$break`, 'breakAtEnd', [{ target: `${at}.$end` }]);
+  const ends = { $break, $completed: final, $failed: final, $cancelled: final };
+  return { initial, states: { ...states, $end: { ...$end, always }, ...ends } };
 }

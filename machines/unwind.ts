@@ -25,7 +25,7 @@ function nextHook(lane: Lane): Hook | undefined {
 function hookInput({ kind, target }: Hook): unknown {
   const { outcome, uncertain, body } = target;
   if (kind === 'undo') return outcome.status === 'completed' ? outcome.output : undefined;
-  const timedOut = body.outcome?.status === 'cancelled' && body.scope.stop?.timeout;
+  const timedOut = body.outcome?.status === 'cancelled' && body.scope.first?.timeout;
   return {
     status: outcome.status,
     ...(outcome.status === 'completed' && { output: outcome.output }),
@@ -74,6 +74,6 @@ export function unwindState(chart: Chart, at: string, back: string): State {
     entry: ['openHook'],
     ...hook,
     initial: '$running',
-    states: { $running: {}, ...hook.states, ...retryStates(chart, at, false, [close]) },
+    states: { $running: {}, ...hook.states, ...retryStates(chart, at, true, [close]) },
   };
 }

@@ -1,5 +1,5 @@
 export type { Clock } from '../machines/model/clock.js';
-export type { StepContext } from '../machines/model/context.js';
+export type { LogLevel, Nothing, StepContext } from '../machines/model/context.js';
 export { fail, finish, pending, skip } from '../machines/model/directives.js';
 export type { Finish, Pending, Skip } from '../machines/model/directives.js';
 export type { Duration } from '../machines/model/duration.js';
@@ -17,6 +17,7 @@ export {
   TimeoutError,
   ValidationError,
 } from '../machines/model/errors.js';
+export type { Breakpoint, HeldBlock } from '../machines/record/debugger.js';
 export type { RunEvent, RunEventType } from '../machines/record/events.js';
 export type { Logger } from '../machines/record/logger.js';
 export type { RunResult, RunStatus } from '../machines/record/result.js';
@@ -30,6 +31,7 @@ export type { ChainOptions } from './options/header.js';
 export type { CleanupOutcome } from './options/policy.js';
 export type { RetryOptions } from './options/retry.js';
 export type { MachineOptions, RunOptions } from './options/run.js';
+export type { RunDebugger } from './run/debug.js';
 export type { Run } from './run/handle.js';
 export type { RunSnapshot } from './run/snapshot.js';
 export type { ChainMachine } from './run/start.js';

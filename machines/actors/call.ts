@@ -1,7 +1,7 @@
 import type { AnyActorScope } from 'xstate';
 import type { StepContext } from '../model/context.js';
 import { CancelledError } from '../model/errors.js';
-import { CANCELLED, completed, failed, SKIPPED, type Outcome } from '../model/outcome.js';
+import { CANCELLED, completed, failed, isError, SKIPPED, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import { capital } from '../model/wording.js';
 import { beginAttempt, forgetAttempt } from '../record/attempts.js';
@@ -26,6 +26,8 @@ export interface Job {
   run(lane: Lane, call: Caller): unknown;
   /** Turns what `run` gave into an outcome. It may throw. */
   read?(value: unknown, lane: Lane): Outcome;
+  /** Gives the error to fail with, for what `run` threw. */
+  blame?(lane: Lane, thrown: unknown): unknown;
   /** Takes the outcome before the chart does. Returns true if the call's writes are to be dropped. */
   conclude?(frame: BlockFrame, outcome: Outcome, called: boolean): boolean;
 }
@@ -62,6 +64,18 @@ class Call extends Task implements Gated, Interruptible, Watcher {
 
   get leaf(): boolean {
     return this.#job.begins === true && this.frame?.block.pattern.leaf === true;
+  }
+
+  get block(): BlockFrame | undefined {
+    const { frame } = this;
+    return frame && frame.phase !== 'attempting' && this.lane.inBlock ? frame : undefined;
+  }
+
+  skip(): void {
+    this.#leave();
+    this.deliverSoon(() =>
+      this.#conclude({ status: 'skipped', message: 'Skipped in the debugger' }),
+    );
   }
 
   start(): void {
@@ -113,12 +127,17 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     const job = this.#job;
     const recorded = frame?.passedOver ? SKIPPED : frame?.decisions?.get(job.decision ?? '');
     if (recorded === SKIPPED) return this.deliver(this.#conclude(recorded));
+    if (frame && !frame.reached && !lane.hook) {
+      frame.reached = true;
+      this.run.debugger.pass(frame, 'before');
+    }
     if (lane.scope.stop) return this.deliver(this.#conclude(CANCELLED));
     const { gate } = this.run;
     if (!gate.admits(this)) {
       this.#state = 'held';
       gate.held.add(this);
       (this.#scope = lane.scope).watch(this);
+      this.run.record.changed();
       return this.run.rest();
     }
 
@@ -129,7 +148,8 @@ class Call extends Task implements Gated, Interruptible, Watcher {
       if (thisTry === this.#tries) this.#end(outcome);
     };
     const fulfil = (value: unknown): void => end(() => job.read?.(value, lane) ?? completed(value));
-    const reject = (error: unknown): void => end(() => failed(error));
+    const reject = (error: unknown): void =>
+      end(() => failed(job.blame ? job.blame(lane, error) : error));
     try {
       if (job.begins && job.hasEffect && !lane.hook) gate.running.add(this);
       if (job.begins) beginAttempt(lane.frame);
@@ -162,7 +182,7 @@ class Call extends Task implements Gated, Interruptible, Watcher {
   }
 
   #end(read: () => Outcome): void {
-    const stopped = this.#scope?.stop !== undefined;
+    const stop = this.#scope?.stop;
     let outcome: Outcome;
     try {
       outcome = read();
@@ -170,7 +190,11 @@ class Call extends Task implements Gated, Interruptible, Watcher {
       outcome = failed(error);
     }
     // What a call throws once its signal has aborted is taken as its answer to the signal.
-    if (stopped && outcome.status === 'failed') outcome = CANCELLED;
+    if (stop && outcome.status === 'failed') {
+      const lost = this.frame && !isAbort(outcome.error, stop);
+      if (lost) this.run.record.addError({ ...outcome, origin: this.frame.origin });
+      outcome = CANCELLED;
+    }
     this.#leave();
     this.over = true;
     this.run.gate.busy++;
@@ -215,6 +239,12 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     }
     return outcome;
   }
+}
+
+/** It says no more than that the signal aborted. */
+function isAbort(thrown: unknown, stop: Stop): boolean {
+  const { name, cause } = isError(thrown) ? thrown : stop.error;
+  return cause === stop.error || ['AbortError', 'CancelledError', stop.error.name].includes(name);
 }
 
 export const callActor = (job: Job): TaskActor =>

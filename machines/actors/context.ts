@@ -20,6 +20,7 @@ export interface Viewpoint {
 export class Invocation {
   readonly frame: BlockFrame;
   readonly attempt: number;
+  readonly key: () => string;
   viewpoint: Viewpoint | undefined;
   writes: Writes | undefined;
   /** Nothing that it writes, reports or emits counts any more. */
@@ -30,6 +31,7 @@ export class Invocation {
   constructor(frame: BlockFrame) {
     this.frame = frame;
     this.attempt = Math.max(1, frame.attempt);
+    this.key = frame.run.keys.fix(frame);
   }
 
   get signal(): AbortSignal {
@@ -54,7 +56,6 @@ class Members {
   readonly #call: Invocation;
   readonly #frame: BlockFrame;
   #results: Record<string, unknown> | undefined;
-  #key: string | undefined;
 
   constructor(call: Invocation) {
     this.#call = call;
@@ -77,7 +78,7 @@ class Members {
     return this.#frame.run.settings.id;
   }
   get key(): string {
-    return (this.#key ??= this.#frame.run.keys.of(this.#frame));
+    return this.#call.key();
   }
   get chainInput(): unknown {
     return this.#frame.body.chain.input;
@@ -137,6 +138,7 @@ function checkReport(frame: BlockFrame, status: unknown): { message?: string; pr
   const { message, progress } = (status ?? {}) as Record<string, unknown>;
   if (
     typeof status !== 'object' ||
+    status === null ||
     (message !== undefined && typeof message !== 'string') ||
     (progress !== undefined && typeof progress !== 'number')
   ) {

@@ -7,11 +7,11 @@ export const joinPath = (parent: string, segment: string): string =>
 /** Takes the first segment off a path: its escaped name, its `[index]` if it has one, and the rest. */
 export function splitPath(
   path: string,
-): { segment: string; indexed: boolean; rest: string | undefined } | undefined {
-  const match = /^((?:[^/[\\]|\\[^])+)(\[\d+\])?(?:\/([^]+))?$/.exec(path);
+): { segment: string; index: number | undefined; rest: string | undefined } | undefined {
+  const match = /^((?:[^/[\\]|\\[^])+)(?:\[(\d+)\])?(?:\/([^]+))?$/.exec(path);
   return match?.[1] === undefined
     ? undefined
-    : { segment: match[1], indexed: match[2] !== undefined, rest: match[3] };
+    : { segment: match[1], index: match[2] === undefined ? undefined : +match[2], rest: match[3] };
 }
 
 /**

@@ -57,9 +57,18 @@ export const failed = (error: unknown): Failed => ({
 export const succeeded = (outcome: Outcome): outcome is Completed | Skipped =>
   outcome.status === 'completed' || outcome.status === 'skipped';
 
+export function isError(thrown: unknown): thrown is Error {
+  try {
+    return thrown instanceof Error;
+  } catch {
+    // A revoked proxy refuses even to be looked at.
+    return false;
+  }
+}
+
 /** Goes by name and code, so that it also holds for a second copy of this package. */
 function isFatal(thrown: unknown): boolean {
-  if (!(thrown instanceof Error)) return false;
+  if (!isError(thrown)) return false;
   const { name, code, cause } = thrown as StepchartError;
   if (name === 'StepError' && code === 'STEP_FAILED') return isFatal(cause);
   return (

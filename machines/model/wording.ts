@@ -23,6 +23,7 @@ export function show(value: unknown): string {
   if (typeof value !== 'object' || value === null) return String(value);
   try {
     if (Array.isArray(value)) return value.length === 0 ? 'an empty array' : 'an array';
+    if (Symbol.for('stepchart.body') in value) return 'a chain';
     const name: unknown = value.constructor?.name;
     if (typeof name !== 'string' || name === '' || name === 'Object') return 'an object';
     return `${/^[AEIO]/.test(name) ? 'an' : 'a'} ${name}`;

@@ -122,14 +122,14 @@ class Pool extends Task implements Gated, Watcher {
     }
     if (!isThenable(ticket)) return ticket;
     this.#pulling = true;
-    this.run.gate.queued++;
+    this.run.gate.pulling++;
     void Promise.resolve(ticket)
       .then(undefined, broke)
       .then((pulled) => {
         if (this.over) return;
         this.#pulling = false;
         if (pulled && !this.#scope.stop) this.#launch(pulled);
-        this.run.gate.queued--;
+        this.run.gate.pulling--;
         this.release();
       });
     return undefined;
@@ -153,7 +153,7 @@ class Pool extends Task implements Gated, Watcher {
     this.over = true;
     this.#scope.close();
     gate.held.delete(this);
-    if (this.#pulling) gate.queued--;
+    if (this.#pulling) gate.pulling--;
     const outcome: Outcome = this.#verdict.outcome();
     const closing = this.#closeSource();
     // A source that is in the middle of a pull closes only after it, and that may be never.

@@ -5,7 +5,7 @@ import { CANCELLED, failed, succeeded, type Outcome } from '../model/outcome.js'
 import { capital, quote, show } from '../model/wording.js';
 import { planRetry, stillPending } from './backoff.js';
 import type { BlockFrame } from './block-frame.js';
-import { reportEnded, reportStarted } from './reporting.js';
+import { logAttempt, reportEnded, reportStarted } from './reporting.js';
 import { timeoutScope } from './timeout.js';
 
 /** Does nothing if the attempt has begun. Throws if the block cannot take its input. */
@@ -15,7 +15,9 @@ export function beginAttempt(frame: BlockFrame): void {
   const { timeout, retry, cleanup, into } = block.policy;
   frame.phase = 'attempting';
   frame.input = given;
-  if (++frame.attempt === 1 && retry) frame.firstAttemptAt = run.clock.now();
+  if (!frame.interrupted) frame.attempt++;
+  frame.interrupted = false;
+  if (frame.attempt === 1 && retry) frame.firstAttemptAt = run.clock.now();
   if (cleanup) frame.owing().cleanup = true;
   if (timeout !== undefined) {
     frame.scope = timeoutScope(run, frame.outer, frame, timeout, !block.pattern.leaf);
@@ -43,7 +45,7 @@ function closeScope(frame: BlockFrame): void {
 export function forgetAttempt(frame: BlockFrame): void {
   closeScope(frame);
   frame.phase = 'between';
-  frame.attempt--;
+  frame.interrupted = true;
 }
 
 /** Takes the outcome of an attempt, a `when`, a delay or a fallback, and decides what follows it. */
@@ -55,9 +57,17 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   if (phase === 'attempting') frame.phase = 'between';
   frame.retry = undefined;
   frame.fallsBack = frame.rollsBack = false;
+  const before = frame.outcome;
+  if (phase === 'fallback' && before.status === 'failed') {
+    const rethrown = outcome.status === 'failed' && Object.is(outcome.error, before.error);
+    if (rethrown) outcome = before;
+    else frame.run.record.addError(before);
+  }
 
   if (succeeded(outcome)) {
     frame.outcome = outcome;
+    // A debugger may skip a block that has kept work from an earlier attempt.
+    frame.rollsBack = outcome.status === 'skipped' && phase === 'between';
     if (outcome.status === 'skipped' || outcome.finishes) return;
     const own = phase === 'fallback' && block.passesInput ? frame.given : outcome.output;
     const output = into === undefined ? own : { ...(frame.given as object), [into]: own };
@@ -67,7 +77,7 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
 
   if (outcome.status === 'cancelled' && timedOut) outcome = failed(timedOut);
   if (outcome.status !== 'cancelled' && (phase === 'attempting' || phase === 'between')) {
-    if (frame.outer.stop && (frame.mayRecover || outcome.status === 'pending')) {
+    if (frame.outer.stop && (frame.mayRecover(outcome) || outcome.status === 'pending')) {
       // The stop took away its chance to recover, so the stop is what ended it.
       const lost = frame.blame(outcome);
       if (lost.status === 'failed') frame.run.record.addError(lost);
@@ -77,9 +87,14 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
       if (!frame.retry && outcome.status === 'pending') {
         outcome = failed(stillPending(frame, outcome));
       }
-      frame.fallsBack = !frame.retry && fallback !== undefined;
+      // `into` stands outside the fallback, and has nowhere to put what that would give.
+      const refused = into !== undefined && !takesKey(frame.given);
+      frame.fallsBack = !frame.retry && fallback !== undefined && !refused;
     }
   }
+  // A step logs its own attempts, and a failure with an origin was logged where it began.
+  const isStepAttempt = block.pattern.kind === 'step' && phase === 'attempting';
+  if (outcome.status === 'failed' && !outcome.origin && !isStepAttempt) logAttempt(frame, outcome);
   frame.outcome = frame.blame(outcome);
 
   const keepsWork = frame.retry
@@ -106,6 +121,8 @@ export function closeBlock(frame: BlockFrame): void {
     frame.owing().armed = [frame];
   }
   if (frame.debts) body.ledger.add(frame);
-  if (!succeeded(outcome) && frame.defers) (body.stalled ??= new Map()).set(frame.position, frame);
+  const runsAgain = outcome.status === 'cancelled' ? body.defers : frame.defers;
+  if (!succeeded(outcome) && runsAgain) (body.stalled ??= new Map()).set(frame.position, frame);
   reportEnded(frame);
+  frame.run.debugger.pass(frame, 'after');
 }

@@ -35,7 +35,7 @@ export class BlockFrame {
   readonly index: number;
   readonly caught: unknown;
   /** The block's input as it came. */
-  readonly given: unknown;
+  given: unknown;
   /** Set when this frame runs an `undo` or a `cleanup`. */
   readonly hook: Hook | undefined;
   /** The input of the present attempt, after the `input` schema. */
@@ -46,7 +46,11 @@ export class BlockFrame {
   /** The scope of the present attempt. */
   scope: Scope;
   phase: 'entering' | 'attempting' | 'between' | 'fallback' = 'entering';
+  /** A breakpoint before it has had its chance. */
+  reached = false;
   attempt = 0;
+  /** The attempt was broken off, and starts again under the same number. */
+  interrupted = false;
   firstAttemptAt = 0;
   outcome: Outcome = CANCELLED;
   retry: PlannedRetry | undefined;
@@ -116,11 +120,12 @@ export class BlockFrame {
     return this.phase !== 'fallback' && (this.block.policy.retry?.from === 'failed' || this.defers);
   }
 
-  /** It has an attempt or a fallback left. */
-  get mayRecover(): boolean {
+  /** It has a fallback left, or an attempt that this failure may use. */
+  mayRecover(failure: Outcome): boolean {
     const { retry, fallback } = this.block.policy;
     if (this.phase === 'fallback') return false;
-    return fallback !== undefined || this.attempt < (retry?.attempts ?? 0);
+    const fatal = failure.status === 'failed' && failure.fatal;
+    return fallback !== undefined || (!fatal && this.attempt < (retry?.attempts ?? 0));
   }
 
   isWithin(other: BlockFrame): boolean {
@@ -149,8 +154,15 @@ export class BlockFrame {
   reopen(): void {
     this.scope = this.outer = this.body.scope;
     this.phase = 'entering';
+    this.reached = this.interrupted = false;
     this.attempt = 0;
     this.entry = undefined;
+  }
+
+  replaceInput(input: unknown): void {
+    this.input = this.given = input;
+    // It is what passes on if the block is skipped. The nodes of a graph share theirs.
+    if (!this.onDoom) this.body.value = input;
   }
 
   /** A failure that has no origin yet began here. */
@@ -161,7 +173,7 @@ export class BlockFrame {
 
   /** Passes on word of a failure inside, unless this block may yet absorb it. */
   doom(failure: Outcome): void {
-    if (!this.mayRecover) this.passOnDoom(failure);
+    if (!this.mayRecover(failure)) this.passOnDoom(failure);
   }
 
   passOnDoom(failure: Outcome): void {

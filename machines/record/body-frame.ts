@@ -96,6 +96,15 @@ export class BodyFrame {
     return `chain ${quote(this.definition.header?.name ?? '')}`;
   }
 
+  /** Its outcome as its owner sees it. A `finish` ends at a chain or a lane. */
+  get result(): Outcome {
+    const { outcome = CANCELLED } = this;
+    const finished = outcome.status === 'completed' && outcome.finishes;
+    return finished && (this.definition.header || this.onDoom)
+      ? completed(outcome.output)
+      : outcome;
+  }
+
   startTimeout(): void {
     const ms = this.definition.header?.timeout;
     if (ms === undefined) return;
@@ -150,15 +159,11 @@ export class BodyFrame {
 
   /** Hands what is still owed to the owner, and gives the body's outcome. */
   close(): Outcome {
-    const { owner, outcome = CANCELLED } = this;
+    const { owner, result } = this;
     if (this.#ownsScope) this.scope.close();
-    if (outcome.status === 'completed') {
-      owner?.arm(this.ledger.armed());
-      const absorbs = outcome.finishes && (this.definition.header || this.onDoom);
-      return absorbs ? completed(outcome.output) : outcome;
-    }
-    if (this.defers) owner?.suspend(this);
-    return outcome;
+    if (result.status === 'completed') owner?.arm(this.ledger.armed());
+    else if (this.defers) owner?.suspend(this);
+    return result;
   }
 
   #attach({ scope, owner, onDoom }: BodyOptions): void {

@@ -117,7 +117,12 @@ export class Writes {
   }
 
   add(patch: unknown): void {
-    if (typeof patch !== 'object' || patch === null || Array.isArray(patch)) {
+    if (
+      typeof patch !== 'object' ||
+      patch === null ||
+      Symbol.iterator in patch ||
+      patch instanceof Promise
+    ) {
       throw new ValidationError(
         `${capital(this.#writer.subject)} called set() with ${show(patch)}. Give it an object of the keys to write.`,
       );

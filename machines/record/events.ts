@@ -1,14 +1,16 @@
 import type { LogLevel } from '../model/context.js';
+import type { Edit } from './debugger.js';
 import type { RunResult } from './result.js';
 
-interface RunDetails {
+// Aliases, because the declarations that users emit can spell out an alias but not an interface.
+type RunDetails = {
   'run.started': { readonly input: unknown };
   'run.paused': unknown;
   'run.resumed': unknown;
   'run.finished': { readonly status: RunResult['status']; readonly result: RunResult };
-}
+};
 
-export interface BlockDetails {
+export type BlockDetails = {
   /** Sent for each attempt. */
   'step.started': { readonly input: unknown };
   /** `error` is absent when the attempt returned `pending()`. `until` is the time of the next one. */
@@ -34,7 +36,10 @@ export interface BlockDetails {
   'step.cancelled': unknown;
   'step.undone': unknown;
   'branch.chosen': { readonly arm: string | undefined };
-}
+  'debug.hit': { readonly at: 'before' | 'after' };
+  'debug.stepped': unknown;
+  'debug.skipped': unknown;
+};
 
 type Details = {
   [Type in keyof RunDetails]: RunDetails[Type] & {
@@ -46,10 +51,37 @@ type Details = {
     readonly path: string;
     readonly attempt: number;
   };
+} & {
+  /** It has a `path` if a block was held. */
+  'debug.edited': Edit & { readonly path?: string; readonly attempt?: number };
 };
 
 /** More types may be added. */
 export type RunEventType = keyof Details;
+
+export const EVENT_TYPES = Object.keys({
+  'run.started': 0,
+  'run.paused': 0,
+  'run.resumed': 0,
+  'run.finished': 0,
+  'step.started': 0,
+  'step.retrying': 0,
+  'step.waiting': 0,
+  'step.progress': 0,
+  'step.output': 0,
+  'step.log': 0,
+  'step.completed': 0,
+  'step.skipped': 0,
+  'step.blocked': 0,
+  'step.failed': 0,
+  'step.cancelled': 0,
+  'step.undone': 0,
+  'branch.chosen': 0,
+  'debug.hit': 0,
+  'debug.stepped': 0,
+  'debug.skipped': 0,
+  'debug.edited': 0,
+} satisfies Record<RunEventType, 0>);
 
 export type RunEvent<Type extends RunEventType = RunEventType> = {
   [Each in Type]: Details[Each] & {

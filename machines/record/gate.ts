@@ -13,8 +13,11 @@ export interface Gated {
   readonly frame: BlockFrame | undefined;
   /** It is one step's worth of work, for a run that is stepped through. */
   readonly leaf: boolean;
+  /** The block whose attempt it would start, which a debugger may edit or skip. */
+  readonly block?: BlockFrame | undefined;
   /** Asks to be let through again. */
   release(): void;
+  skip?(): void;
 }
 
 export interface Interruptible {
@@ -27,14 +30,16 @@ type Mode = 'open' | 'pausing' | 'paused' | 'cancelling';
 export class Gate {
   /** Work that a pause has to wait for. */
   busy = 0;
-  /** Work that is about to ask the gate, and sources that are being read. */
+  /** Work that is about to ask the gate. */
   queued = 0;
+  /** Streams that have been asked for an item. */
+  pulling = 0;
   /** Sleeps, retry delays and open waits. */
   waits = 0;
   readonly held = new Set<Gated>();
   readonly running = new Set<Interruptible>();
   #mode: Mode = 'open';
-  /** While stepping: the block whose work may pass, or `true` for whichever asks first. */
+  /** While stepping: the block whose work may pass, or `true` for any. */
   #stepping: BlockFrame | boolean = false;
 
   get paused(): boolean {
@@ -51,17 +56,17 @@ export class Gate {
 
   /** Call only between pieces of work, when the counts are whole. */
   settle(): LiveStatus {
-    if (this.#mode === 'pausing' && this.busy === 0 && !(this.#stepping && this.queued > 0)) {
+    const coming = this.queued + this.pulling;
+    if (this.#mode === 'pausing' && this.busy === 0 && !(this.#stepping && coming > 0)) {
       this.#mode = 'paused';
       this.#stepping = false;
     }
     if (this.#mode !== 'open') return this.#mode;
-    return this.busy === 0 && this.queued === 0 && this.waits > 0 ? 'waiting' : 'running';
+    return this.busy === 0 && coming === 0 && this.waits > 0 ? 'waiting' : 'running';
   }
 
   admits(work: Gated): boolean {
     if (this.#mode === 'open' || this.#mode === 'cancelling' || work.hold === 'never') return true;
-    if (this.#stepping === true) this.#stepping = work.frame ?? true;
     if (this.#stepping === true || (this.#stepping && work.frame?.isWithin(this.#stepping))) {
       if (work.leaf) this.#stepping = false;
       return true;
@@ -84,13 +89,11 @@ export class Gate {
     this.#reopen('cancelling');
   }
 
-  /** Lets one step of the first held block through. */
-  step(): void {
-    const [first] = this.held;
-    if (this.#mode !== 'paused' || (!first && this.queued === 0)) return;
+  /** Lets held work through, and what follows within its block up to one step. */
+  step(work: Gated): void {
     this.#mode = 'pausing';
-    this.#stepping = first?.frame ?? true;
-    first?.release();
+    this.#stepping = work.frame ?? true;
+    work.release();
   }
 
   #reopen(mode: Mode): void {

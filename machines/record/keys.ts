@@ -5,7 +5,14 @@ export class Keys {
   /** How often each hook has run, by its name and its block's path. */
   readonly #runs = new Map<string, number>();
 
-  of(frame: BlockFrame): string {
+  /** The block's key as it is now, worked out later if that gives the same. */
+  fix(frame: BlockFrame): () => string {
+    if (this.#runs.size === 0) return () => NO_RUNS.#of(frame);
+    const key = this.#of(frame);
+    return () => key;
+  }
+
+  #of(frame: BlockFrame): string {
     const { hook } = frame;
     const block = hook?.target ?? frame;
     let undone = 0;
@@ -14,7 +21,7 @@ export class Keys {
       undone += this.#count('undo', at.path);
     }
     const role = hook ? `${hook.kind}-${this.#count(hook.kind, block.path)}-${undone}` : undone;
-    return `${frame.run.settings.id}:${block.path}:${role}`;
+    return `${frame.run.settings.id.replace(/[:\\]/g, '\\$&')}:${block.path}:${role}`;
   }
 
   /** Notes that a hook has run. That matters, and is kept, only if its block can start again. */
@@ -28,3 +35,5 @@ export class Keys {
     return this.#runs.get(`${kind} ${path}`) ?? 0;
   }
 }
+
+const NO_RUNS = new Keys();

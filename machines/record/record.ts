@@ -29,6 +29,7 @@ export class RunRecord {
   version = 0;
   onChange: (() => void) | undefined;
   readonly #settings: RecordSettings;
+  readonly #listed = new WeakSet<object>();
   #errors: StepError[] = [];
   #seq = 0;
 
@@ -53,7 +54,9 @@ export class RunRecord {
 
   /** Keeps a failure that will not be the run's own. */
   addError({ error, origin }: Failed): void {
-    if (!origin) return;
+    // A failed cleanup is listed at once, and again by whatever absorbs the failure of its body.
+    if (!origin || this.#listed.has(origin)) return;
+    this.#listed.add(origin);
     const length = this.#errors.push(toStepError(error, origin));
     if (length > 2 * Math.max(ERRORS_KEPT, this.#settings.history)) this.#errors = this.errors;
   }

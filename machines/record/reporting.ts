@@ -1,7 +1,7 @@
 /** How a block shows in `steps`, in events and in the log. An `undo` or `cleanup` shows in the log only. */
 
 import type { LogLevel } from '../model/context.js';
-import type { Outcome } from '../model/outcome.js';
+import { isError, type Outcome } from '../model/outcome.js';
 import { capital, messageOf } from '../model/wording.js';
 import type { BlockFrame } from './block-frame.js';
 import type { BlockDetails } from './events.js';
@@ -110,7 +110,7 @@ export function logAttempt(frame: BlockFrame, outcome: Outcome): void {
   if (!record.logs) return;
   const { attempt, block, entry, hook } = frame;
   const err = outcome.status === 'failed' ? outcome.error : undefined;
-  const chosen = err instanceof Error && ['FatalError', 'PendingError'].includes(err.name);
+  const chosen = isError(err) && ['FatalError', 'PendingError'].includes(err.name);
   const state = outcome.status === 'failed' && !chosen ? 'error' : outcome.status;
   const maxAttempts = block.policy.retry?.attempts ?? (state === 'pending' ? Infinity : 1);
   const fields: Record<string, unknown> = { step: frame.path, state, attempt, maxAttempts };

@@ -7,6 +7,7 @@ import type { Block, Body } from '../model/tree.js';
 import { messageOf, quote } from '../model/wording.js';
 import { BodyFrame } from './body-frame.js';
 import type { Values } from './data.js';
+import { Debugger, type Breakpoint } from './debugger.js';
 import { Gate } from './gate.js';
 import { Keys } from './keys.js';
 import { RunRecord, type RecordSettings } from './record.js';
@@ -23,6 +24,7 @@ export interface RunSettings extends RecordSettings {
   readonly signal: AbortSignal | undefined;
   /** The position of the first top-level block to run. */
   readonly startAt: number;
+  readonly breakpoints: readonly Breakpoint[] | undefined;
   /** The compiler's part in a run: the chart of an arm, item or node, written once for its `source`. */
   readonly childChart: (
     source: Body | Block,
@@ -43,6 +45,7 @@ export class RunState {
   readonly gate = new Gate();
   readonly keys = new Keys();
   readonly waits: Waits = new Waits(this);
+  readonly debugger: Debugger = new Debugger(this);
   readonly scope = new Scope();
   /** The scope of `undo` and `cleanup`, which no cancel reaches. */
   readonly shield = new Scope();
@@ -66,6 +69,7 @@ export class RunState {
     this.timers = new Timers(settings.clock);
     this.root = new BodyFrame(this, body, { input, onDoom: () => (this.failing = true) });
     this.root.resumeAt = settings.startAt;
+    if (settings.breakpoints) this.debugger.breakpoints = settings.breakpoints;
   }
 
   get begun(): boolean {
@@ -111,6 +115,7 @@ export class RunState {
       if (!this.gate.cancelling) this.record.emit(this.#toldPaused ? 'run.paused' : 'run.resumed');
     }
     if (status !== before) this.onStatus?.();
+    if (!this.result && this.debugger.obey()) this.rest();
   }
 
   finish(ending: Ending): void {

@@ -17,6 +17,8 @@ export interface Watcher {
 /** A node in the tree of cancel scopes. Cancel, timeout and a sibling's failure all come through here. */
 export class Scope implements Watcher {
   stop: Stop | undefined;
+  /** The stop that ended the work, where a later one only cut its grace short. */
+  first: Stop | undefined;
   readonly #watchers = new Set<Watcher>();
   readonly #parent: Scope | undefined;
   /** Calls off the timeout that belongs to this scope. */
@@ -25,6 +27,7 @@ export class Scope implements Watcher {
   constructor(parent?: Scope) {
     this.#parent = parent;
     this.stop = parent?.stop;
+    this.first = parent?.first;
     parent?.watch(this);
   }
 
@@ -44,6 +47,7 @@ export class Scope implements Watcher {
   halt(stop: Stop): void {
     if (this.stop && (stop.graceful || !this.stop.graceful)) return;
     this.stop = stop;
+    this.first ??= stop;
     for (const watcher of [...this.#watchers]) watcher.halt(stop);
   }
 

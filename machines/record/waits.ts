@@ -1,8 +1,8 @@
 import { AnswerError } from '../model/errors.js';
-import { escapeName, splitPath } from '../model/names.js';
+import { findBlock } from '../model/lookup.js';
 import { validate, type Schema } from '../model/schema.js';
 import { andThen } from '../model/thenable.js';
-import { fallbackBody, type Block, type Body, type Callback } from '../model/tree.js';
+import type { Block, Callback } from '../model/tree.js';
 import { list, quote, show, subject } from '../model/wording.js';
 import type { RunState } from './run-state.js';
 
@@ -56,7 +56,8 @@ export class Waits {
   }
 
   open(block: WaitBlock, path: string, prompt: unknown, accept: Opening['accept']): OpenWait {
-    const shown = { id: `${path}#${++this.#openings}`, path, prompt };
+    // No path can look like this, whatever its names.
+    const shown = { id: `${path}[#${++this.#openings}]`, path, prompt };
     const opening = { shown, block, accept };
     this.#byId.set(shown.id, opening);
     this.#byPath.set(path, opening);
@@ -104,19 +105,4 @@ export class Waits {
       `The run of chain ${quote(settings.chain)} has no open wait ${show(target)}. ${advice}`,
     );
   }
-}
-
-/** The block that a path names. What a `dynamic` block will build cannot be known. */
-function findBlock(body: Body, path: string): Block | undefined {
-  const { segment, indexed, rest } = splitPath(path) ?? {};
-  const block = body.blocks.find((each) => each.segment === segment);
-  if (!block || rest === undefined) return indexed ? undefined : block;
-  const fallback = indexed ? undefined : fallbackBody(block.policy);
-  const inner = indexed === (block.pattern.repeats ?? false) ? block.inner : [];
-  for (const { arm, body } of fallback ? [...inner, { arm: 'fallback', body: fallback }] : inner) {
-    const prefix = arm === undefined ? '' : `${escapeName(arm)}/`;
-    const found = rest.startsWith(prefix) && findBlock(body, rest.slice(prefix.length));
-    if (found) return found;
-  }
-  return undefined;
 }

@@ -8,7 +8,7 @@ import type { OnError } from '../../machines/pool/roster.js';
 import { Draft, type Place } from '../builder/draft.js';
 import type * as T from '../builder/inference.js';
 import { writeNodes } from '../builder/nodes.js';
-import type { Body, Ctx, Fn, Options, Stage, Then } from '../builder/stage.js';
+import type { Body, Ctx, Fn, IfGiven, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
 import type { StepOptions } from './step.js';
@@ -97,7 +97,7 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     name: Name,
     fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
     options?: NodeOptions<At, Known, After, In, Returned, Key, Asked, Instead, Parsed> &
-      StepOptions<T.Fixed<In>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
+      StepOptions<T.Fixed<IfGiven<In, In, At['value']>>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
   ): WithNode<At, Known, Name, After, Returned, Key, Asked, Instead, Parsed>;
 
   tap<
@@ -113,7 +113,7 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     name: Name,
     fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
     options?: NodeOptions<At, Known, After, In, At['value'], Key, Asked, Instead, Parsed> &
-      StepOptions<T.Fixed<In>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
+      StepOptions<T.Fixed<IfGiven<In, In, At['value']>>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
   ): WithNode<
     At,
     Known,

@@ -4,7 +4,7 @@ import { show } from '../../machines/model/wording.js';
 import { step } from '../../machines/step.js';
 import { Draft, type Place } from '../builder/draft.js';
 import type { Fixed, Directives } from '../builder/inference.js';
-import type { Ctx, Fn, Options, Stage, Then } from '../builder/stage.js';
+import type { Ctx, Fn, IfGiven, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
 /** Middleware around a step. It runs on every attempt, inside the schemas. */
@@ -36,7 +36,7 @@ export interface StepMethods<At extends Stage> {
     name: Name,
     fn: Fn<At, In, Returned>,
     options?: Options<At, In, Returned, Key, Asked, Instead, Parsed> &
-      StepOptions<Fixed<In>, Ctx<At>>,
+      StepOptions<Fixed<IfGiven<In, In, At['value']>>, Ctx<At>>,
   ): Then<At, Name, Returned, Key, Asked, Instead, Parsed>;
 
   /** A step that is run for its effect: its input passes on. */
@@ -52,7 +52,7 @@ export interface StepMethods<At extends Stage> {
     name: Name,
     fn: Fn<At, In, Returned>,
     options?: Options<At, In, At['value'], Key, Asked, Instead, Parsed> &
-      StepOptions<Fixed<In>, Ctx<At>>,
+      StepOptions<Fixed<IfGiven<In, In, At['value']>>, Ctx<At>>,
   ): Then<At, Name, At['value'] | Directives<Returned>, Key, Asked, Directives<Instead>, Parsed>;
 }
 

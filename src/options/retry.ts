@@ -1,5 +1,7 @@
 import { A_DURATION, toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { StepContext } from '../../machines/model/context.js';
+import { ValidationError } from '../../machines/model/errors.js';
+import { isThenable } from '../../machines/model/thenable.js';
 import type { RetryPolicy } from '../../machines/model/tree.js';
 import { messageOf } from '../../machines/model/wording.js';
 import * as is from './check.js';
@@ -81,7 +83,7 @@ function matcherOf(matchers: readonly ErrorMatcher[]): (error: unknown) => boole
     const errors = new Set([thrown]);
     for (const error of errors) {
       if (matchers.some((matcher) => matches(matcher, error))) return true;
-      if (is.isObject(error) && error.cause !== undefined) errors.add(error.cause);
+      if (is.isObject(error) && error.cause != null) errors.add(error.cause);
       if (error instanceof AggregateError) for (const each of error.errors) errors.add(each);
     }
     return false;
@@ -95,5 +97,9 @@ function matches(matcher: ErrorMatcher, error: unknown): boolean {
     matcher === Error ||
     matcher.prototype instanceof Error ||
     /^class[\s{]/.test(Function.prototype.toString.call(matcher));
-  return isClass ? error instanceof matcher : Boolean((matcher as (of: unknown) => unknown)(error));
+  if (isClass) return error instanceof matcher;
+  const answer = (matcher as (of: unknown) => unknown)(error);
+  if (!isThenable(answer)) return Boolean(answer);
+  answer.then(undefined, () => undefined);
+  throw new ValidationError('Its "retry.on" gave a promise. Make the predicate synchronous.');
 }

@@ -3,10 +3,12 @@ import { systemClock, type Clock } from '../../machines/model/clock.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { Body } from '../../machines/model/tree.js';
 import { list, quote } from '../../machines/model/wording.js';
+import type { Breakpoint } from '../../machines/record/debugger.js';
 import { LOG_LEVELS, type Logger } from '../../machines/record/logger.js';
 import type { RunSettings } from '../../machines/record/run-state.js';
 import type { DataOf, ServicesOf } from '../builder/inference.js';
 import { childChart } from '../compiler.js';
+import { breakpoints, toBreakpoints } from './breakpoints.js';
 import * as is from './check.js';
 import { plainObject } from './header.js';
 
@@ -26,6 +28,8 @@ export interface MachineOptions<Data = unknown, Services = unknown> {
   clock?: Clock;
   /** How many of the latest blocks `steps` holds. Default 10,000. */
   history?: number;
+  /** The run pauses at each. */
+  breakpoints?: readonly Breakpoint[];
 }
 
 export interface RunOptions<Data = unknown, Services = unknown> extends MachineOptions<
@@ -65,6 +69,7 @@ export const MACHINE = {
   logger: is.withMethods<Logger>(...LOG_LEVELS),
   clock: is.withMethods<Clock>('now', 'setTimeout', 'clearTimeout'),
   history: is.count(0),
+  breakpoints,
 };
 
 export const RUN = {
@@ -87,7 +92,20 @@ export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): Run
   const startAt = positionOf(body, options.startAt);
   const grace = toMilliseconds(options.grace) ?? GRACE;
   const chain = body.header?.name ?? '';
-  return { id, chain, clock, history, logger, grace, services, data, signal, startAt, childChart };
+  return {
+    id,
+    chain,
+    clock,
+    history,
+    logger,
+    grace,
+    services,
+    data,
+    signal,
+    startAt,
+    childChart,
+    breakpoints: options.breakpoints && toBreakpoints(body, options.breakpoints, runSubject(body)),
+  };
 }
 
 function positionOf(body: Body, startAt: string | undefined): number {

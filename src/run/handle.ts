@@ -2,11 +2,18 @@ import type { ActorRefFrom, AnyActorRef } from 'xstate';
 import { soon } from '../../machines/actors/turn.js';
 import { CancelledError } from '../../machines/model/errors.js';
 import { quote } from '../../machines/model/wording.js';
-import { Listeners, type RunEvent, type RunEventType } from '../../machines/record/events.js';
+import {
+  EVENT_TYPES,
+  Listeners,
+  type RunEvent,
+  type RunEventType,
+} from '../../machines/record/events.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
 import { REPLY, type ChainEvent } from '../../machines/run.js';
 import * as is from '../options/check.js';
+import { runSubject } from '../options/run.js';
+import { createDebugger, type RunDebugger } from './debug.js';
 import { streamEvents } from './event-stream.js';
 import { takeSnapshot, type RunSnapshot } from './snapshot.js';
 import type { ChainMachine } from './start.js';
@@ -39,7 +46,18 @@ export interface Run<Output = unknown, Data = unknown> {
   ): () => void;
   /** The events from now up to `run.finished`. */
   events(this: void): AsyncIterableIterator<RunEvent>;
+  readonly debug: RunDebugger<Data>;
 }
+
+/** A registered symbol, so that a tool loaded by `import` can watch a run made by `require`. */
+const STATE = Symbol.for('stepchart.run');
+
+/** What lies behind a handle, for the entry points that show it; `undefined` for any other value. */
+export function stateOf(run: unknown): RunState | undefined {
+  return (run as { [STATE]?: () => RunState } | null | undefined)?.[STATE]?.();
+}
+
+const EVENT_TYPE = is.oneOf('*', ...EVENT_TYPES);
 
 export function createHandle(run: RunState, actor: AnyActorRef): Run {
   const { record } = run;
@@ -67,12 +85,7 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
   }
 
   function checked<Listener>(listener: Listener): Listener {
-    is.checkValue(
-      is.callback,
-      listener,
-      `a run of chain ${quote(run.settings.chain)}`,
-      'a listener',
-    );
+    is.checkValue(is.callback, listener, runSubject(run.root.definition), 'a listener');
     return listener;
   }
 
@@ -109,10 +122,13 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     getSnapshot,
     subscribe: (listener) => subscribers.add(checked(listener)),
     on(type, listener) {
+      is.checkValue(EVENT_TYPE, type, runSubject(run.root.definition), 'the event to listen for');
       const hear = checked(listener) as (event: RunEvent) => unknown;
       return record.events.add((event) => (type === '*' || type === event.type) && hear(event));
     },
     events: () => streamEvents(run),
+    debug: createDebugger(run, send),
+    ...{ [STATE]: () => run },
   };
 }
 

@@ -5,6 +5,7 @@ import {
   type AnyActorRef,
   type AnyStateMachine,
   type EventObject,
+  type InspectionEvent,
   type MachineContext,
   type MetaObject,
   type ParameterizedObject,
@@ -19,7 +20,7 @@ import { RunState } from '../../machines/record/run-state.js';
 import type { ChainEvent } from '../../machines/run.js';
 import { compileRoot } from '../compiler.js';
 import { checkOptions } from '../options/check.js';
-import { MACHINE, RUN, runSubject, toSettings } from '../options/run.js';
+import { MACHINE, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
 import { createHandle, type Run } from './handle.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
@@ -74,11 +75,26 @@ export interface Prepared {
   readonly actor: AnyActorRef;
 }
 
+/** What an observer throws would put the actor into error, and end the run without unwinding. */
+function harmless(
+  inspect: NonNullable<RunOptions['inspect']>,
+  { record }: RunState,
+): (event: InspectionEvent) => void {
+  return (event) => {
+    try {
+      if (typeof inspect === 'function') inspect(event);
+      else inspect.next?.(event);
+    } catch (error) {
+      record.listenerThrew(error);
+    }
+  };
+}
+
 /** Makes a run and its actor, and starts neither. Throws if the options are wrong. */
 export function prepareRun(body: Body, input: unknown, given: unknown): Prepared {
   const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
   const state = new RunState(body, input, toSettings(body, options));
-  const { inspect } = options;
+  const inspect = options.inspect && harmless(options.inspect, state);
   return { state, actor: createActor(machineOf(body), { input: new Handover(state), inspect }) };
 }
 
