@@ -1,0 +1,32 @@
+import { chain, finish } from 'stepchart';
+import { messageOf } from '../terminal/print.js';
+import { findHeader, readRows, type Source } from './csv.js';
+import { Draft } from './draft.js';
+import { COLUMNS, toProduct } from './product.js';
+
+/** Rows are read as they are needed, and a bad one is reported without stopping the rest. */
+export const importProducts = chain<Source & { target: string }>('import')
+  .withData({ imported: 0, rejected: 0 }, { imported: 'add', rejected: 'add' })
+  .step('header', (source) => findHeader(source, COLUMNS), { into: 'header' })
+  .step('open', ({ target }, { runId }) => Draft.open(target, runId), {
+    into: 'draft',
+    cleanup: ({ output }) => output?.draft.discard(),
+  })
+  .forEach(
+    'rows',
+    (c) =>
+      c
+        .step('check', (row, { results }) => toProduct(row, results.open.header), {
+          fallback: (error, row, { emit, set }) => {
+            emit(`Row ${row.number}: ${messageOf(error)}`);
+            set({ rejected: 1 });
+            return finish(undefined);
+          },
+        })
+        .step('save', async (product, { results, set }) => {
+          await results.open.draft.append(`${JSON.stringify(product)}\n`);
+          set({ imported: 1 });
+        }),
+    { items: readRows, discard: true },
+  )
+  .step('publish', ({ draft }) => draft.publish());
