@@ -1,0 +1,42 @@
+import { loopRounds, streamedItems, type LongRun } from './memory.js';
+import { arms, handWritten, items, steps, type Workload } from './workloads.js';
+
+/** The cost of one step, item or arm of `workload` is at most `limit` times that of `against`. */
+interface SpeedLimit {
+  name: string;
+  workload: Workload;
+  against: Workload;
+  limit: number;
+}
+
+/** After its first sample, the heap grows by at most `limit` megabytes. */
+interface MemoryLimit {
+  name: string;
+  run: LongRun;
+  limit: number;
+}
+
+const xstate = handWritten(32);
+const steps32 = steps(32);
+const items1000 = items(1000);
+const arms32 = arms(32);
+
+export const SPEED: SpeedLimit[] = [
+  { name: 'speed: 32 steps vs XState', workload: steps32, against: xstate, limit: 1.5 },
+  { name: 'speed: 3,200 steps vs 32', workload: steps(3200), against: steps32, limit: 2 },
+  { name: 'speed: forEach of 1,000 vs XState', workload: items1000, against: xstate, limit: 2.75 },
+  {
+    name: 'speed: forEach of 10,000 vs 1,000',
+    workload: items(1e4),
+    against: items1000,
+    limit: 1.5,
+  },
+  { name: 'speed: parallel of 32 vs XState', workload: arms32, against: xstate, limit: 3.25 },
+  { name: 'speed: parallel of 320 vs 32', workload: arms(320), against: arms32, limit: 1.5 },
+];
+
+// Keeping even one pointer for each item or round would add 7 MB between the first and last samples.
+export const MEMORY: MemoryLimit[] = [
+  { name: 'memory: a million streamed items', run: streamedItems, limit: 2 },
+  { name: 'memory: a million loop rounds', run: loopRounds, limit: 2 },
+];

@@ -1,0 +1,52 @@
+/** Measures each figure whose name contains the filter, and exits 1 on a miss: npm run bench -- [filter] */
+
+import { createRequire } from 'node:module';
+import { arch, availableParallelism, cpus, loadavg, totalmem, type } from 'node:os';
+import { MEMORY, SPEED } from './limits.js';
+import { sampleHeap } from './memory.js';
+import { ROUNDS, timeInTurns } from './timing.js';
+
+const filter = process.argv.slice(2).join(' ');
+const wanted = ({ name }: { name: string }): boolean =>
+  name.toLowerCase().includes(filter.toLowerCase());
+const speed = SPEED.filter(wanted);
+const memory = MEMORY.filter(wanted);
+
+if (speed.length + memory.length === 0) {
+  const names = [...SPEED, ...MEMORY].map(({ name }) => `\n  ${name}`).join('');
+  console.error(`No benchmark has "${filter}" in its name. They are:${names}`);
+  process.exit(1);
+}
+
+function printRow(name: string, from: string, figure: string, limit: string, holds: string): void {
+  console.log(
+    `${name.padEnd(35)}${from.padEnd(23)}${figure.padStart(8)}${limit.padStart(9)}  ${holds}`,
+  );
+}
+
+function judge(name: string, from: string, figure: number, limit: number, unit: string): void {
+  const holds = figure <= limit;
+  if (!holds) process.exitCode = 1;
+  printRow(name, from, figure.toFixed(2) + unit, limit.toFixed(2) + unit, holds ? 'yes' : 'NO');
+}
+
+const xstate = createRequire(import.meta.url)('xstate/package.json') as { version: string };
+const gigabytes = (totalmem() / 2 ** 30).toFixed(0);
+console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${gigabytes} GiB`);
+console.log(`${type()} ${arch()}, load ${loadavg()[0]?.toFixed(1)}, Node ${process.version}, XState ${xstate.version}
+Speed: time per step, item or arm, best of ${ROUNDS} interleaved rounds.
+Memory: heap after collection, from the first of ten samples to the highest.
+`);
+printRow('Benchmark', 'Measured', 'Figure', 'Limit', 'Holds');
+
+const costs = await timeInTurns(new Set(speed.flatMap((each) => [each.against, each.workload])));
+for (const { name, workload, against, limit } of speed) {
+  const [ours = NaN, theirs = NaN] = [costs.get(workload), costs.get(against)];
+  judge(name, `${ours.toFixed(1)} µs / ${theirs.toFixed(1)} µs`, ours / theirs, limit, '×');
+}
+
+for (const { name, run, limit } of memory) {
+  const samples = await sampleHeap(run);
+  const [first = NaN, highest] = [samples[0], Math.max(...samples)];
+  judge(name, `${first.toFixed(1)} MB to ${highest.toFixed(1)} MB`, highest - first, limit, ' MB');
+}
