@@ -65,10 +65,12 @@ const options: Implementations = {
       hold: 'pausing',
       begins: true,
       run: (lane) => applySchema(lane, 'input', lane.frame.given),
+      waived: ({ frame }) => frame.given,
     }),
     checkOutput: callActor({
       hold: 'paused',
       run: (lane) => applySchema(lane, 'output', lane.value),
+      waived: ({ value }) => value,
     }),
   },
 };

@@ -28,10 +28,7 @@ export function enterBody(lane: Lane, body: Body, options: Omit<BodyOptions, 'ow
 }
 
 function startBody({ run, body }: Lane): unknown {
-  if (!body.owner) {
-    body.startTimeout();
-    run.begin();
-  }
+  if (!run.begun) run.begin();
   const schema = body.resumeAt === 0 && !body.checked ? body.definition.header?.input : undefined;
   return schema ? validate(schema, body.value, `the input of ${body.subject}`) : body.value;
 }
@@ -45,6 +42,7 @@ const sequence: Implementations = {
         return body.owner.block.pattern.repeats ? 'pausing' : 'paused';
       },
       run: startBody,
+      waived: ({ body }) => body.value,
       blame({ body }, cause) {
         if (failed(cause).fatal) return cause;
         const message = `The input schema of ${body.subject} threw: ${messageOf(cause)}. Correct the value or the schema.`;

@@ -5,9 +5,12 @@
  */
 
 import { callActor } from './actors/call.js';
+import type { Caller } from './actors/job.js';
 import type { Pattern } from './chart.js';
+import { checkFit } from './journal/fit.js';
 import { LimitError, ValidationError } from './model/errors.js';
-import { completed, type Outcome } from './model/outcome.js';
+import { completed, type Completed, type Outcome } from './model/outcome.js';
+import { andThen } from './model/thenable.js';
 import { MAX_DEPTH, type Body, type Callback } from './model/tree.js';
 import { capital, quote, show } from './model/wording.js';
 import { Bodies, listed } from './pool/bodies.js';
@@ -34,6 +37,15 @@ function readChain(built: unknown, { frame }: Lane): Outcome {
   );
 }
 
+function buildAgain(lane: Lane, call: Caller): unknown {
+  const { frame } = lane;
+  return andThen((frame.block as DynamicBlock).build(frame.input, call.context()), (built) => {
+    const body = (readChain(built, lane) as Completed).output as Body;
+    checkFit(body, frame.page, lane.run.settings.chain);
+    return body;
+  });
+}
+
 export const dynamic: Pattern = {
   kind: 'dynamic',
   attempt: (_, { chart, at, done }) => ({
@@ -53,6 +65,7 @@ export const dynamic: Pattern = {
       decision: 'chain',
       run: ({ frame }, call) => (frame.block as DynamicBlock).build(frame.input, call.context()),
       read: readChain,
+      stored: { save: () => undefined, load: (_, lane, call) => buildAgain(lane, call) },
     }),
     builtChain: poolActor(({ frame, value }) => {
       const body = value as Body;

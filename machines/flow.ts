@@ -13,6 +13,7 @@ import { beginState } from './begin.js';
 import { blockState } from './block.js';
 import { endStates, enterBody } from './body.js';
 import { first, type Pattern, type Site, type States, type Transition } from './chart.js';
+import { forgetRound, takeSummary } from './journal/pruning.js';
 import { LimitError, RouteError } from './model/errors.js';
 import { stateKey } from './model/names.js';
 import { completed, failed, type Outcome } from './model/outcome.js';
@@ -48,6 +49,16 @@ interface Visits extends Progress {
   /** The node that is being visited, is about to be, or is being routed from. */
   node: string | null;
   routing: boolean;
+  /** The last visit left nothing to unwind, and leaves the journal once the next has a node. */
+  forgettable: boolean;
+  /** The `seq` of the move that ended the last visit. */
+  since: number;
+}
+
+/** Where a flow stands between two visits. */
+interface Between extends Pick<Visits, 'perNode' | 'outputs' | 'node'> {
+  readonly value: unknown;
+  readonly caught: unknown;
 }
 
 const flowOf = ({ frame }: Lane): FlowBlock => frame.block as FlowBlock;
@@ -121,7 +132,14 @@ export const flow: Pattern = {
       const { frame } = lane;
       const body = soleBody(frame.block);
       const node = body.blocks[0]?.name ?? null;
-      const fresh = { perNode: new Map(), outputs: new Map(), node, routing: false };
+      const fresh = {
+        perNode: new Map(),
+        outputs: new Map(),
+        node,
+        routing: false,
+        forgettable: false,
+        since: 0,
+      };
       frame.progress ??= { done: 0, total: Infinity, ofBlocks: true, ...fresh };
       enterBody(lane, body, { input: frame.input });
       if (!visitsOf(lane).routing) headFor(lane, visitsOf(lane).node);
@@ -131,6 +149,7 @@ export const flow: Pattern = {
       const exits = exitsOf(lane);
       body.index = visitsOf(lane).done;
       body.path = `${frame.path}[${body.index}]`;
+      body.page = frame.page.child(`[${body.index}]`);
       lane.current = body.openBlock(exits.position);
       lane.current.alone = exits.catch !== undefined;
     },
@@ -142,8 +161,43 @@ export const flow: Pattern = {
   },
 };
 
-function headFor(lane: Lane, node: string | null): void {
-  const visits = Object.assign(visitsOf(lane), { node, routing: false });
+/** Puts a summary in the place of the last visit, or on restore jumps over those that one stands for. */
+function leaveBehind(lane: Lane, visits: Visits): void {
+  const { frame, body } = lane;
+  const { node, done, since } = visits;
+  if (visits.forgettable) {
+    const copies = { perNode: new Map(visits.perNode), outputs: new Map(visits.outputs) };
+    forgetRound(frame, done - 1, since, {
+      ...copies,
+      node,
+      value: body.value,
+      caught: body.caught,
+    });
+  }
+  visits.forgettable = false;
+  const summary = takeSummary(frame, done);
+  if (!summary) return;
+  const { value, caught, perNode, outputs, node: ahead } = summary.state as Between;
+  Object.assign(visits, {
+    done: summary.to,
+    node: ahead,
+    perNode: new Map(perNode),
+    outputs: new Map(outputs),
+  });
+  Object.assign(body, { value, caught });
+  showOutputs(lane, visits);
+}
+
+/** Built anew, because a list that only grew would keep every visit's output alive. */
+function showOutputs({ frame, body }: Lane, { outputs }: Visits): void {
+  body.earlier = frame.earlier;
+  for (const [name, output] of outputs) body.earlier = { name, output, previous: body.earlier };
+}
+
+function headFor(lane: Lane, next: string | null): void {
+  const visits = Object.assign(visitsOf(lane), { node: next, routing: false });
+  if (next !== null) leaveBehind(lane, visits);
+  const { node } = visits;
   const { maxVisits } = flowOf(lane);
   if (node === null || (visits.perNode.get(node) ?? 0) < maxVisits) return;
   const message = `${capital(lane.frame.subject)} has visited its node ${quote(node)} ${count(maxVisits, 'time')} and has come back to it. Check its routes, or raise its "maxVisits".`;
@@ -161,6 +215,8 @@ function closeVisit(lane: Lane): void {
 
   const visits = visitsOf(lane);
   visits.done++;
+  visits.forgettable = node.debts === undefined;
+  visits.since = lane.run.journal.cursor;
   visits.perNode.set(block.name, (visits.perNode.get(block.name) ?? 0) + 1);
   body.caught = caught ? outcome.error : lane.frame.caught;
   if (caught) {
@@ -169,11 +225,8 @@ function closeVisit(lane: Lane): void {
   }
   if (outcome.status === 'completed') {
     body.value = outcome.output;
-    // Built anew, because a list that only grew would keep every visit's output alive.
-    body.earlier = lane.frame.earlier;
-    for (const [name, output] of visits.outputs.set(block.name, outcome.output)) {
-      body.earlier = { name, output, previous: body.earlier };
-    }
+    visits.outputs.set(block.name, outcome.output);
+    showOutputs(lane, visits);
   }
   if (exits.route) visits.routing = true;
   else headFor(lane, exits.next as string | null);

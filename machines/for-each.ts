@@ -6,13 +6,15 @@
  *              └─ [1]: …
  */
 
-import { callActor, type Caller } from './actors/call.js';
+import type { Lane } from './record/lane.js';
+import { callActor } from './actors/call.js';
+import type { Caller } from './actors/job.js';
 import type { Pattern } from './chart.js';
-import { andThen } from './model/thenable.js';
+import { andThen, type MaybePromise } from './model/thenable.js';
 import { soleBody, type Callback } from './model/tree.js';
 import { list } from './model/wording.js';
 import { Bodies, type Source } from './pool/bodies.js';
-import { itemsOf } from './pool/collection.js';
+import { itemsOf, whenNeeded, type Items } from './pool/collection.js';
 import { poolActor } from './pool/pool.js';
 import type { PoolBlock } from './pool/roster.js';
 import type { BlockFrame } from './record/block-frame.js';
@@ -22,18 +24,40 @@ export interface ForEachBlock extends PoolBlock {
   readonly discard: boolean;
 }
 
-function openItems(frame: BlockFrame, call: Caller): unknown {
+/** What `items` gave, unless that was a stream: one of those is opened again on restore. */
+type Opened = Source & { readonly collection?: unknown };
+
+function sourceOf(frame: BlockFrame, call: Caller, items: Items, collection?: unknown): Opened {
   const { block, input, path } = frame;
-  const { items, discard, name } = block as ForEachBlock;
+  const { discard, name } = block as ForEachBlock;
   const body = soleBody(block);
-  const sourceOf = (collection: unknown): Source => ({
-    ...itemsOf(frame, collection, items !== undefined),
+  return {
+    ...items,
     ...(discard && { discards: true, assemble: () => input }),
+    collection,
     place: ({ index, item }) => ({ body, name, path: `${path}[${index}]`, input: item, index }),
     // A stream goes on using the signal that `items` was given.
     abort: call.abort,
+  };
+}
+
+function openItems(frame: BlockFrame, call: Caller): unknown {
+  const { items } = frame.block as ForEachBlock;
+  if (!items) return sourceOf(frame, call, itemsOf(frame, frame.input, false));
+  return andThen(items(frame.input, call.context()), (given) => {
+    const read = itemsOf(frame, given, true);
+    return sourceOf(frame, call, read, read.size === Infinity ? undefined : given);
   });
-  return items ? andThen(items(input, call.context()), sourceOf) : sourceOf(input);
+}
+
+function reopenItems(collection: unknown, { frame }: Lane, call: Caller): unknown {
+  if (collection) return sourceOf(frame, call, itemsOf(frame, collection, true), collection);
+  if (!(frame.block as ForEachBlock).items) return openItems(frame, call);
+  return sourceOf(
+    frame,
+    call,
+    whenNeeded(() => openItems(frame, call) as MaybePromise<Items>),
+  );
 }
 
 export const forEach: Pattern = {
@@ -57,6 +81,7 @@ export const forEach: Pattern = {
       hold: 'pausing',
       begins: true,
       run: ({ frame }, call) => openItems(frame, call),
+      stored: { save: (source) => (source as Opened).collection, load: reopenItems },
     }),
     items: poolActor(({ frame, value }) => new Bodies(frame, value as Source)),
   },

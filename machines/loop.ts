@@ -9,10 +9,12 @@
  * `$next` asks `until`, `times`, `while` and `max`, in that order, so no delay follows the last round.
  */
 
-import { callActor, type Caller } from './actors/call.js';
+import { callActor } from './actors/call.js';
+import type { Caller } from './actors/job.js';
 import { untilDeadline, waitActor } from './actors/wait.js';
 import { bodyStates, enterBody } from './body.js';
 import { first, type Pattern } from './chart.js';
+import { forgetRound, takeSummary } from './journal/pruning.js';
 import { LimitError } from './model/errors.js';
 import { completed } from './model/outcome.js';
 import { andThen } from './model/thenable.js';
@@ -34,12 +36,30 @@ interface Rounds extends Progress {
   value: unknown;
   /** What comes next. A retry that keeps the loop's work goes on from there. */
   stage: 'until' | 'while' | 'delay' | 'round' | 'over';
+  /** The `seq` of the move that ended the last round. */
+  since: number;
 }
 
 function roundsOf(frame: BlockFrame): Rounds {
   const { times } = frame.block as LoopBlock;
-  frame.progress ??= { done: 0, total: times, value: frame.input, stage: 'while' } as Rounds;
-  return frame.progress as Rounds;
+  frame.progress ??= {
+    done: 0,
+    total: times,
+    value: frame.input,
+    stage: 'while',
+    since: 0,
+  } as Rounds;
+  const rounds = frame.progress as Rounds;
+  const summary = takeSummary(frame, rounds.done);
+  if (summary) moveOn(frame, rounds, summary.to, summary.state);
+  return rounds;
+}
+
+function moveOn(frame: BlockFrame, rounds: Rounds, done: number, value: unknown): void {
+  rounds.done = done;
+  rounds.value = value;
+  rounds.stage = (frame.block as LoopBlock).until ? 'until' : 'while';
+  rounds.since = frame.run.journal.cursor;
 }
 
 function decide(frame: BlockFrame, call: Caller): unknown {
@@ -98,9 +118,16 @@ export const loop: Pattern = {
       hold: ({ frame }) => (frame.phase === 'attempting' ? 'paused' : 'pausing'),
       begins: true,
       run: ({ frame }, call) => decide(frame, call),
+      conclude(frame, outcome) {
+        const rounds = frame.phase === 'attempting' && roundsOf(frame);
+        // A replay has only the answer, not the asking.
+        if (rounds && outcome.status === 'completed')
+          rounds.stage = outcome.output as Rounds['stage'];
+        return false;
+      },
     }),
-    roundDelay: waitActor((lane, end) => {
-      const until = lane.run.clock.now() + (lane.frame.block as LoopBlock).delay;
+    roundDelay: waitActor((lane, end, since) => {
+      const until = since.time + (lane.frame.block as LoopBlock).delay;
       return untilDeadline(lane, until, () => end(undefined));
     }),
   },
@@ -119,9 +146,8 @@ export const loop: Pattern = {
     },
     countRound({ frame, value }) {
       const rounds = roundsOf(frame);
-      rounds.done++;
-      rounds.value = value;
-      rounds.stage = (frame.block as LoopBlock).until ? 'until' : 'while';
+      if (!frame.justArmed) forgetRound(frame, rounds.done, rounds.since, value);
+      moveOn(frame, rounds, rounds.done + 1, value);
     },
     endLoop(lane: Lane) {
       if (lane.value === 'over') lane.outcome = completed(roundsOf(lane.frame).value);

@@ -10,9 +10,10 @@
 
 import { beginState } from './begin.js';
 import type { Pattern } from './chart.js';
+import { changed } from './journal/fit.js';
 import { escapeName } from './model/names.js';
 import type { Inner } from './model/tree.js';
-import { list } from './model/wording.js';
+import { list, quote, show } from './model/wording.js';
 import { Bodies, listed } from './pool/bodies.js';
 import { poolActor } from './pool/pool.js';
 
@@ -20,6 +21,17 @@ const arms = poolActor(({ frame }) => {
   const { inner } = frame.block;
   return new Bodies(frame, {
     ...listed(inner),
+    // By name, since the arms may be in another order by the time of a restore.
+    stored: ({ index }) => ({ index, item: inner[index]?.arm }),
+    recall({ item: name }) {
+      const index = inner.findIndex(({ arm }) => arm === name);
+      if (index < 0)
+        throw changed(
+          frame.run.settings.chain,
+          `the arm ${show(name)} of ${quote(frame.path)} is gone`,
+        );
+      return { index, item: inner[index] };
+    },
     place({ item }) {
       const { arm: name = '', body } = item as Inner;
       return { body, name, path: `${frame.path}/${escapeName(name)}`, input: frame.input };

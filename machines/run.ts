@@ -6,10 +6,15 @@
  *                                   ├─ ▶ $failed
  *                                   └─ ⇄ $break, for a breakpoint after the last block
  *
+ * Under a store, `$save` stands before the final states.
+ *
  * No command leaves a state. `pause` closes the gate, and the working state then shows `$paused`;
  * `cancel` stops the run's scope, and the task that is running then ends its state in the usual way.
  */
 
+import { Task, taskActor } from './actors/task.js';
+import { soon } from './actors/turn.js';
+import type { Page } from './journal/page.js';
 import { callActor } from './actors/call.js';
 import { bodyStates, type BodyStates } from './body.js';
 import type { Chart, Implementations } from './chart.js';
@@ -63,7 +68,8 @@ export const commands: Commands = {
   },
 };
 
-function ending({ run, outcome }: Lane): Ending {
+function endingOf({ run, outcome }: Lane): Ending {
+  if (run.ending) return run.ending;
   if (run.gate.cancelling) {
     if (outcome.status === 'failed') run.record.addError(outcome);
     return { status: 'cancelled', reason: run.reason };
@@ -79,29 +85,50 @@ function ending({ run, outcome }: Lane): Ending {
   };
 }
 
+/** Nobody is told a result that the store does not have. */
+class SaveResult extends Task {
+  override get page(): Page {
+    return this.run.journal.root;
+  }
+
+  start(): void {
+    const { run, lane } = this;
+    run.gate.busy++;
+    run.decide(endingOf(lane));
+    run.journal.saver?.whenSaved(() => soon(() => run.result ?? this.deliver(lane.outcome)));
+  }
+}
+
 const root: Implementations = {
-  actors: { breakAtEnd: callActor({ hold: 'pausing', run: () => undefined }) },
+  actors: {
+    breakAtEnd: callActor({ hold: 'pausing', run: () => undefined }),
+    saveResult: taskActor((lane, host) => new SaveResult(lane, host)),
+  },
   guards: {
     breaksAtEnd: ({ run, body }) =>
-      run.debugger.holdsEnd && !run.gate.open && body.outcome?.status === 'completed',
-    wasCancelled: ({ run }) => run.gate.cancelling,
-    hasFailed: ({ body }) => body.outcome?.status === 'failed',
+      body.outcome?.status === 'completed' && run.debugger.breaksAtEnd,
+    mustSave: ({ run }) => run.journal.saver !== undefined,
+    wasCancelled: ({ run }) =>
+      run.ending ? run.ending.status === 'cancelled' : run.gate.cancelling,
+    hasFailed: ({ run, body }) => (run.ending ?? body.outcome)?.status === 'failed',
   },
-  actions: { finishRun: (lane) => lane.run.finish(ending(lane)) },
+  actions: { finishRun: (lane) => lane.run.finish(endingOf(lane)) },
 };
 
 export function rootStates(chart: Chart, at: string, body: Body): BodyStates {
   chart.use(root);
-  const after = [
+  const toFinal = [
     { guard: 'wasCancelled', target: `${at}.$cancelled` },
     { guard: 'hasFailed', target: `${at}.$failed` },
     { target: `${at}.$completed` },
   ];
+  const after = [{ guard: 'mustSave', target: `${at}.$save` }, ...toFinal];
   const { initial, states } = bodyStates(chart, at, body, after, true);
   const final = { type: 'final', entry: ['finishRun'] } as const;
   const { $end } = states;
   const always = [{ guard: 'breaksAtEnd', target: `${at}.$break` }, ...($end?.always ?? [])];
   const $break = chart.working(`${at}.$break`, 'breakAtEnd', [{ target: `${at}.$end` }]);
-  const ends = { $break, $completed: final, $failed: final, $cancelled: final };
+  const $save = chart.working(`${at}.$save`, 'saveResult', toFinal);
+  const ends = { $break, $save, $completed: final, $failed: final, $cancelled: final };
   return { initial, states: { ...states, $end: { ...$end, always }, ...ends } };
 }

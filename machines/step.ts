@@ -7,7 +7,8 @@
  *                         └─────────────▶ the end of its body               (body.ts)
  */
 
-import { callActor, type Caller } from './actors/call.js';
+import { callActor } from './actors/call.js';
+import type { Caller } from './actors/job.js';
 import type { Pattern } from './chart.js';
 import { directiveOf, outcomeOf } from './model/directives.js';
 import type { Outcome } from './model/outcome.js';

@@ -5,10 +5,41 @@
  */
 
 import { callActor } from './actors/call.js';
-import { waitActor } from './actors/wait.js';
+import { soon } from './actors/turn.js';
+import { waitActor, type Waiting } from './actors/wait.js';
 import type { Pattern } from './chart.js';
 import { reportWaiting } from './record/reporting.js';
 import type { WaitBlock } from './record/waits.js';
+
+const awaitAnswer: Waiting = ({ frame, run, value: prompt }, end, since) => {
+  const { waits, journal, gate } = run;
+  const block = frame.block as WaitBlock;
+  const early = waits.early(block, frame.path);
+  if (early) return void end(early.answer, early.useUp);
+  // No path can look like this, whatever its names.
+  const id = `${frame.path}[#${since.seq}]`;
+  const shown = { id, path: frame.path, prompt };
+  const saver = frame.note?.wait?.id === id ? undefined : journal.saver;
+  const untold = journal.capture(() => reportWaiting(frame, { id, prompt }));
+  if (frame.note) frame.note.wait = { id, prompt };
+  let calledOff = false;
+  const show = (): void => {
+    if (calledOff || run.result) return;
+    waits.open(frame, shown, end);
+    for (const tell of untold) journal.afterwards(tell);
+  };
+  if (saver) {
+    // Whoever sees the wait may answer it from another process, so the store must have it first.
+    gate.opening++;
+    saver.whenSaved(() => soon(() => (gate.opening--, show(), run.rest())));
+  } else {
+    show();
+  }
+  return () => {
+    calledOff = true;
+    waits.close(shown);
+  };
+};
 
 export const waitFor: Pattern = {
   kind: 'waitFor',
@@ -30,16 +61,6 @@ export const waitFor: Pattern = {
       decision: 'prompt',
       run: ({ frame }, call) => (frame.block as WaitBlock).prompt(frame.input, call.context()),
     }),
-    answer: waitActor(({ frame, run: { waits }, value: prompt }, end) => {
-      const block = frame.block as WaitBlock;
-      const early = waits.takeEarly(block, frame.path);
-      if (early) return void end(early.answer);
-      const open = waits.open(block, frame.path, prompt, (answer) => {
-        waits.close(open);
-        end(answer);
-      });
-      reportWaiting(frame, { id: open.id, prompt });
-      return () => waits.close(open);
-    }),
+    answer: waitActor(awaitAnswer),
   },
 };

@@ -7,10 +7,12 @@ export {
   AnswerError,
   BlockedError,
   CancelledError,
+  ConflictError,
   DefinitionError,
   FatalError,
   LimitError,
   PendingError,
+  RestoreError,
   RouteError,
   StepchartError,
   StepError,
@@ -27,6 +29,18 @@ export type { ChainEvent } from '../machines/run.js';
 export type { AnyWrapper, Wrapper } from './blocks/step.js';
 export { chain, type Chain } from './builder/chain.js';
 export type { AnyChain, InputOf, OutputOf } from './builder/inference.js';
+export type { Codec } from '../machines/model/tree.js';
+export { memoryStore } from './durable/memory-store.js';
+export type {
+  ListOptions,
+  PruneOptions,
+  RunPage,
+  Store,
+  StoredRun,
+  StoredRunInfo,
+  StoreWrite,
+} from './durable/store.js';
+export type { RestoreOptions } from './options/restore.js';
 export type { ChainOptions } from './options/header.js';
 export type { CleanupOutcome } from './options/policy.js';
 export type { RetryOptions } from './options/retry.js';

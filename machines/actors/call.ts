@@ -1,53 +1,26 @@
 import type { AnyActorScope } from 'xstate';
 import type { StepContext } from '../model/context.js';
 import { CancelledError } from '../model/errors.js';
-import { CANCELLED, completed, failed, isError, SKIPPED, type Outcome } from '../model/outcome.js';
+import { CANCELLED, completed, failed, isError, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import { capital } from '../model/wording.js';
-import { beginAttempt, forgetAttempt } from '../record/attempts.js';
+import { checkInto } from '../record/attempts.js';
 import type { BlockFrame } from '../record/block-frame.js';
-import type { Values } from '../record/data.js';
 import type { Gated, Hold, Interruptible } from '../record/gate.js';
 import type { Lane } from '../record/lane.js';
 import type { Scope, Stop, Watcher } from '../record/scope.js';
 import { Invocation, type Viewpoint } from './context.js';
-import { Task, taskActor, type TaskActor } from './task.js';
+import type { Caller, Job } from './job.js';
+import { RecordedCall } from './recorded-call.js';
+import { taskActor, type TaskActor } from './task.js';
 import { inTurn } from './turn.js';
-
-/** One kind of call of user code. */
-export interface Job {
-  readonly hold: Hold | ((lane: Lane) => Hold);
-  /** The block's attempt begins with it, unless an earlier call has begun it. */
-  readonly begins?: boolean;
-  /** It does the block's work: a cancel gives it grace, and abandoning it leaves things uncertain. */
-  readonly hasEffect?: boolean;
-  /** Under this name its answer is recorded, and is not asked for again. */
-  readonly decision?: string;
-  run(lane: Lane, call: Caller): unknown;
-  /** Turns what `run` gave into an outcome. It may throw. */
-  read?(value: unknown, lane: Lane): Outcome;
-  /** Gives the error to fail with, for what `run` threw. */
-  blame?(lane: Lane, thrown: unknown): unknown;
-  /** Takes the outcome before the chart does. Returns true if the call's writes are to be dropped. */
-  conclude?(frame: BlockFrame, outcome: Outcome, called: boolean): boolean;
-}
-
-export interface Caller {
-  context(viewpoint?: Viewpoint): StepContext;
-  /** Throws if the call has been given up, for jobs that await one thing before they start another. */
-  check(): void;
-  /** Aborts the call's signal, for what the call has left running. */
-  abort(this: void, reason: Error): void;
-}
 
 /**
  * The one way in to user code. A call asks the record first, then the gate, and watches its scope while
  * it runs. User code runs outside any transition, and whatever it throws becomes an outcome.
  */
-class Call extends Task implements Gated, Interruptible, Watcher {
+class Call extends RecordedCall implements Gated, Interruptible, Watcher {
   readonly hold: Hold;
-  readonly frame: BlockFrame | undefined;
-  readonly #job: Job;
   #scope: Scope | undefined;
   #state: 'queued' | 'held' | 'running' = 'queued';
   /** Tells one try from the next after an interruption. */
@@ -56,14 +29,12 @@ class Call extends Task implements Gated, Interruptible, Watcher {
   #endGrace: (() => void) | undefined;
 
   constructor(lane: Lane, host: AnyActorScope, job: Job) {
-    super(lane, host);
-    this.#job = job;
-    this.frame = lane.hook ?? lane.current;
+    super(lane, host, job);
     this.hold = lane.hook ? 'never' : typeof job.hold === 'function' ? job.hold(lane) : job.hold;
   }
 
   get leaf(): boolean {
-    return this.#job.begins === true && this.frame?.block.pattern.leaf === true;
+    return this.job.begins === true && this.frame?.block.pattern.leaf === true;
   }
 
   get block(): BlockFrame | undefined {
@@ -73,9 +44,7 @@ class Call extends Task implements Gated, Interruptible, Watcher {
 
   skip(): void {
     this.#leave();
-    this.deliverSoon(() =>
-      this.#conclude({ status: 'skipped', message: 'Skipped in the debugger' }),
-    );
+    this.soon(() => this.conclude({ status: 'skipped', message: 'Skipped in the debugger' }));
   }
 
   start(): void {
@@ -83,10 +52,12 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     const counter = this.hold === 'pausing' || !this.frame ? 'queued' : 'busy';
     this.#state = 'queued';
     this.run.gate[counter]++;
-    inTurn(() => {
+    const launch = (): void => {
       this.run.gate[counter]--;
       if (!this.over && !this.run.result) this.#launch();
-    });
+    };
+    if (this.run.journal.quiet) this.run.journal.afterwards(() => inTurn(launch));
+    else inTurn(launch);
   }
 
   release(): void {
@@ -96,18 +67,20 @@ class Call extends Task implements Gated, Interruptible, Watcher {
 
   halt(stop: Stop): void {
     if (this.#state === 'held') return this.release();
+    const invocation = this.#invocation;
     const abandon = (): void => {
       if (this.over) return;
-      if (this.#job.hasEffect && this.#invocation) this.frame?.markUncertain();
       this.#leave();
-      this.deliverSoon(() => this.#conclude(CANCELLED, stop.dropsWrites));
+      const { dropsWrites } = stop;
+      const ended = { invocation, launched: true, abandoned: true, dropsWrites };
+      this.soon(() => this.conclude(CANCELLED, ended));
     };
-    if (stop.graceful && this.#job.hasEffect) {
+    if (stop.graceful && this.job.hasEffect) {
       this.#endGrace = this.run.timers.set(this.run.settings.grace, abandon);
     } else {
       abandon();
     }
-    this.#invocation?.abort(stop.error);
+    this.run.journal.afterwards(() => this.#invocation?.abort(stop.error));
   }
 
   interrupt(): void {
@@ -116,34 +89,59 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     if (frame.scope.stop) return;
     this.#leave();
     this.#invocation = undefined;
-    if (invocation) frame.markUncertain();
-    forgetAttempt(frame);
+    this.breakOff('interrupt', invocation !== undefined);
     this.start();
     invocation?.abort(new CancelledError(`${capital(frame.subject)} was interrupted by a pause.`));
   }
 
+  /** It was given grace by a stop when the run was stored, and gets that chance to complete again. */
+  get #inGrace(): boolean {
+    return (
+      this.inFlight && this.frame?.phase === 'attempting' && this.lane.scope.stop?.graceful === true
+    );
+  }
+
   #launch(): void {
-    const { lane, frame } = this;
-    const job = this.#job;
-    const recorded = frame?.passedOver ? SKIPPED : frame?.decisions?.get(job.decision ?? '');
-    if (recorded === SKIPPED) return this.deliver(this.#conclude(recorded));
+    const { lane, frame, job, run } = this;
+    const { gate } = run;
+    if (this.passesBy()) return;
     if (frame && !frame.reached && !lane.hook) {
       frame.reached = true;
-      this.run.debugger.pass(frame, 'before');
+      run.debugger.pass(frame, 'before');
     }
-    if (lane.scope.stop) return this.deliver(this.#conclude(CANCELLED));
-    const { gate } = this.run;
+    const inGrace = this.#inGrace;
+    if (lane.scope.stop && !inGrace) return this.conclude(CANCELLED);
     if (!gate.admits(this)) {
       this.#state = 'held';
       gate.held.add(this);
       (this.#scope = lane.scope).watch(this);
-      this.run.record.changed();
-      return this.run.rest();
+      run.record.changed();
+      return run.rest();
     }
 
     this.#state = 'running';
     gate.busy++;
     const thisTry = this.#tries;
+    if (job.begins && job.hasEffect && !lane.hook) gate.running.add(this);
+    const begins = job.begins === true && lane.frame.phase !== 'attempting';
+    const untold = begins ? this.begin(lane.frame) : undefined;
+    const { saver } = run.journal;
+    if (!saver) return this.#call(thisTry, inGrace);
+    if (begins) run.record.unsaved.add(lane.frame);
+    saver.whenSaved(() =>
+      inTurn(() => {
+        if (frame) run.record.unsaved.delete(frame);
+        if (run.result) return;
+        untold?.forEach((tell) => tell());
+        this.#call(thisTry, inGrace);
+      }),
+    );
+  }
+
+  #call(thisTry: number, inGrace: boolean): void {
+    const { lane, frame, job } = this;
+    // A listener of `step.started` may have interrupted, cancelled or detached the run.
+    if (thisTry !== this.#tries || this.run.result) return;
     const end = (outcome: () => Outcome): void => {
       if (thisTry === this.#tries) this.#end(outcome);
     };
@@ -151,26 +149,28 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     const reject = (error: unknown): void =>
       end(() => failed(job.blame ? job.blame(lane, error) : error));
     try {
-      if (job.begins && job.hasEffect && !lane.hook) gate.running.add(this);
-      if (job.begins) beginAttempt(lane.frame);
-      // A listener of `step.started` may have interrupted or cancelled the run.
-      if (thisTry !== this.#tries) return;
-      if (lane.scope.stop) return end(() => CANCELLED);
+      const { scope } = lane;
+      const earlier = scope.stop;
+      if (earlier && !(inGrace && earlier.graceful)) return end(() => CANCELLED);
+      if (job.begins) checkInto(lane.frame);
+      const recorded = job.decision === undefined ? undefined : frame?.decisions?.get(job.decision);
       if (recorded) return end(() => recorded);
-      (this.#scope = lane.scope).watch(this);
-      const value = job.run(lane, this.#caller(thisTry));
+      (this.#scope = scope).watch(this);
+      const value = job.run(lane, this.#caller(thisTry, earlier));
       if (!isThenable(value)) return fulfil(value);
       Promise.resolve(value).then(fulfil, reject);
+      if (earlier && scope.stop === earlier) this.halt(earlier);
       this.run.rest();
     } catch (error) {
       reject(error);
     }
   }
 
-  #caller(thisTry: number): Caller {
+  #caller(thisTry: number, tolerated: Stop | undefined): Caller {
     const scope = this.#scope;
     const check = (): void => {
-      if (thisTry !== this.#tries || scope?.stop) throw new CancelledError('The call has ended.');
+      if (thisTry === this.#tries && scope?.stop === tolerated) return;
+      throw new CancelledError('The call has ended.');
     };
     const context = (viewpoint?: Viewpoint): StepContext => {
       check();
@@ -184,6 +184,7 @@ class Call extends Task implements Gated, Interruptible, Watcher {
   #end(read: () => Outcome): void {
     const stop = this.#scope?.stop;
     let outcome: Outcome;
+    let lost: Outcome | undefined;
     try {
       outcome = read();
     } catch (error) {
@@ -191,16 +192,11 @@ class Call extends Task implements Gated, Interruptible, Watcher {
     }
     // What a call throws once its signal has aborted is taken as its answer to the signal.
     if (stop && outcome.status === 'failed') {
-      const lost = this.frame && !isAbort(outcome.error, stop);
-      if (lost) this.run.record.addError({ ...outcome, origin: this.frame.origin });
+      if (!isAbort(outcome.error, stop)) lost = outcome;
       outcome = CANCELLED;
     }
     this.#leave();
-    this.over = true;
-    this.run.gate.busy++;
-    outcome = this.#conclude(outcome);
-    this.run.gate.busy--;
-    this.deliver(outcome);
+    this.conclude(outcome, { invocation: this.#invocation, launched: true, lost });
   }
 
   /** Ends the present try: nothing that it does from here on counts. */
@@ -215,29 +211,6 @@ class Call extends Task implements Gated, Interruptible, Watcher {
       gate.running.delete(this);
       gate.busy--;
     }
-  }
-
-  /** Writes the outcome and the call's data to the record. */
-  #conclude(outcome: Outcome, dropsWrites = false): Outcome {
-    const { frame } = this;
-    const job = this.#job;
-    let values: Values | undefined;
-    try {
-      if (!dropsWrites) values = this.#invocation?.writes?.view;
-    } catch (error) {
-      // Others have written since, and a reducer refuses the combination.
-      if (outcome.status !== 'failed' && outcome.status !== 'cancelled') outcome = failed(error);
-    }
-    if (!frame) return outcome;
-    if (job.decision && outcome.status === 'completed') {
-      (frame.decisions ??= new Map()).set(job.decision, outcome);
-    }
-    const dropped = job.conclude?.(frame, outcome, this.#state === 'running');
-    if (values && !dropped) {
-      frame.body.chain.data.values = values;
-      this.run.record.changed();
-    }
-    return outcome;
   }
 }
 

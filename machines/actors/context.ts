@@ -3,7 +3,7 @@ import type { LogLevel, StepContext, StepLog } from '../model/context.js';
 import { ValidationError } from '../model/errors.js';
 import { capital, show } from '../model/wording.js';
 import type { BlockFrame } from '../record/block-frame.js';
-import { Writes } from '../record/data.js';
+import { Writes, type Values } from '../record/data.js';
 import { reportProgress } from '../record/reporting.js';
 import { toResults, type Earlier } from '../record/results.js';
 
@@ -26,6 +26,9 @@ export class Invocation {
   /** Nothing that it writes, reports or emits counts any more. */
   ended = false;
   abortedBy: Error | undefined;
+  /** The data that it first read, and the data that it is shown in place of the present one. */
+  saw: Values | undefined;
+  pinned: Values | undefined;
   #controller: AbortController | undefined;
 
   constructor(frame: BlockFrame) {
@@ -93,8 +96,10 @@ class Members {
     return (this.#results ??= toResults(this.#call.viewpoint?.earlier ?? this.#frame.earlier));
   }
   get data(): unknown {
-    const { writes, ended } = this.#call;
-    return writes && !ended ? writes.view : this.#frame.body.chain.data.values;
+    const { writes, ended, pinned } = this.#call;
+    const { values } = this.#frame.body.chain.data;
+    this.#call.saw ??= values;
+    return writes && !ended ? writes.view : (pinned ?? values);
   }
   get [CLOCK](): Clock {
     return this.#frame.run.clock;

@@ -1,4 +1,7 @@
 import type { ActorLogic, AnyActorScope, AnyEventObject, Snapshot } from 'xstate';
+import type { Move, Unfiled } from '../journal/entries.js';
+import type { Page } from '../journal/page.js';
+import type { Player } from '../journal/replay.js';
 import type { Outcome } from '../model/outcome.js';
 import { LANE, type Lane, type LaneContext } from '../record/lane.js';
 import type { RunState } from '../record/run-state.js';
@@ -10,7 +13,7 @@ const DONE = { type: 'stepchart.done' };
  * What a state invokes: a call of user code, a wait or a pool. It always ends by leaving an outcome in
  * its lane and becoming done, whether it succeeded, failed or was stopped by its scope.
  */
-export abstract class Task {
+export abstract class Task implements Player {
   readonly lane: Lane;
   protected readonly run: RunState;
   protected readonly host: AnyActorScope;
@@ -21,6 +24,15 @@ export abstract class Task {
     this.lane = lane;
     this.run = lane.run;
     this.host = host;
+  }
+
+  /** The name of its actor in the chart. With its page, that is its address in the journal. */
+  get role(): string {
+    return (this.host.self as { src?: unknown }).src as string;
+  }
+
+  get page(): Page {
+    return this.lane.frame.page;
   }
 
   abstract start(): void;
@@ -35,26 +47,36 @@ export abstract class Task {
     this.over = true;
   }
 
-  /** The chart moves on inside this call. The task counts as busy until it has, so no status flickers. */
-  protected deliver(outcome: Outcome): void {
+  replay(move: Move): unknown {
+    return move.kind === 'end' ? this.deliver(move.outcome) : undefined;
+  }
+
+  /** Makes the task's last move. It counts as busy until the chart has gone on, so no status flickers. */
+  protected end(move: Unfiled<Move>, effect: () => Outcome): void {
     const { run } = this;
     this.over = true;
     if (run.result) return;
     run.gate.busy++;
-    this.lane.outcome = outcome;
-    this.host.self.send(DONE);
+    run.journal.move(this.page, move, () => this.deliver(effect()));
     run.gate.busy--;
     run.rest();
   }
 
-  /** For outcomes that arise inside a transition, or inside a walk over the cancel scopes. */
-  protected deliverSoon(outcome: () => Outcome): void {
+  /** The chart moves on inside this call. */
+  protected deliver(outcome: Outcome): void {
+    this.over = true;
+    this.run.journal.replay?.unpark(this);
+    this.lane.outcome = outcome;
+    this.host.self.send(DONE);
+  }
+
+  /** For an end that arises inside a transition, or inside a walk over the cancel scopes. */
+  protected soon(end: () => void): void {
     this.over = true;
     this.run.gate.busy++;
     soon(() => {
-      const ended = this.run.result ? undefined : outcome();
       this.run.gate.busy--;
-      if (ended) this.deliver(ended);
+      if (!this.run.result) end();
     });
   }
 }
@@ -81,11 +103,13 @@ export function taskActor(create: (lane: Lane, host: AnyActorScope) => Task): Ta
       const inside = snapshot[INSIDE];
       if (!inside) {
         throw new Error(
-          'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Start the chain again.',
+          'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Keep a run with run.checkpoint() or a store instead.',
         );
       }
-      inside.task = create(inside.lane, host);
-      inside.task.start();
+      const task = (inside.task = create(inside.lane, host));
+      const { replay } = inside.lane.run.journal;
+      if (replay) replay.park(task.page, task);
+      else task.start();
     },
     transition(snapshot, event) {
       const inside = snapshot[INSIDE];

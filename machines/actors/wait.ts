@@ -4,40 +4,53 @@ import type { Lane } from '../record/lane.js';
 import type { Scope, Watcher } from '../record/scope.js';
 import { Task, taskActor, type TaskActor } from './task.js';
 
+/** When a wait began. A restore gives the same again. */
+export interface Since {
+  readonly time: number;
+  readonly seq: number;
+}
+
 /** Starts waiting, calls `end` with the value that was waited for, and returns how to stop waiting. */
-export type Waiting = (lane: Lane, end: (value: unknown) => void) => (() => void) | undefined;
+export type Waiting = (
+  lane: Lane,
+  end: (value: unknown, effect?: () => void) => void,
+  since: Since,
+) => (() => void) | undefined;
 
 /** Waits without working: for a deadline or an answer. A pause does not stop it; its scope does. */
 class Wait extends Task implements Watcher {
   readonly #waiting: Waiting;
   readonly #scope: Scope;
+  readonly #since: Since;
   #callOff: (() => void) | undefined;
 
   constructor(lane: Lane, host: AnyActorScope, waiting: Waiting) {
     super(lane, host);
     this.#waiting = waiting;
     this.#scope = lane.scope;
+    this.#since = { time: this.run.clock.now(), seq: this.run.journal.cursor };
   }
 
   start(): void {
     this.run.gate.waits++;
     if (this.#scope.stop) return this.halt();
     this.#scope.watch(this);
-    this.#callOff = this.#waiting(this.lane, (value) => this.#end(completed(value)));
-    // A listener may have answered or cancelled as soon as it heard of the wait.
-    if (this.over) this.#callOff?.();
+    const end = (value: unknown, effect?: () => void): void => this.#end(completed(value), effect);
+    this.#callOff = this.#waiting(this.lane, end, this.#since);
   }
 
   halt(): void {
     this.#end(CANCELLED);
   }
 
-  #end(outcome: Outcome): void {
+  #end(outcome: Outcome, effect?: () => void): void {
     if (this.over) return;
     this.#scope.unwatch(this);
     this.#callOff?.();
     this.run.gate.waits--;
-    this.deliverSoon(() => outcome);
+    this.soon(() =>
+      this.end({ kind: 'end', role: this.role, outcome }, () => (effect?.(), outcome)),
+    );
   }
 }
 

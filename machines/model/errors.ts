@@ -109,6 +109,23 @@ export class BlockedError extends StepchartError {
   }
 }
 
+/** A checkpoint or a stored run cannot be restored. Nothing stored has been changed. */
+export class RestoreError extends StepchartError {
+  override readonly name = 'RestoreError';
+  readonly code: 'UNREADABLE' | 'NEWER_FORMAT' | 'CHAIN_CHANGED' | 'RUN_NOT_FOUND' | 'CANNOT_RERUN';
+
+  constructor(message: string, code: RestoreError['code'], options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** A store refused a write: the run's id is in use, or the run has a newer owner. */
+export class ConflictError extends StepchartError {
+  override readonly name = 'ConflictError';
+  readonly code = 'CONFLICT';
+}
+
 /** `run.answer` named a wait that is not open. */
 export class AnswerError extends StepchartError {
   override readonly name = 'AnswerError';

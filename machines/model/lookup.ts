@@ -1,30 +1,43 @@
 import { escapeName, splitPath } from './names.js';
 import { fallbackBody, type Block, type Body } from './tree.js';
 
+export interface Place {
+  readonly block: Block;
+  /** In its body. */
+  readonly position: number;
+}
+
 /**
  * The block that a path names, or the `dynamic` block that it leads into, since what that will build
  * cannot be known. A `loose` path may leave out its indexes.
  */
-export function findBlock(body: Body, path: string, loose = false): Block | undefined {
+export function findPlace(body: Body, path: string, loose = false): Place | undefined {
   const { segment, index, rest } = splitPath(path) ?? {};
   const indexed = index !== undefined;
-  const block = blocksOf(body).get(segment ?? '');
-  if (!block || rest === undefined) return indexed ? undefined : block;
+  const place = placesOf(body).get(segment ?? '');
+  if (!place || rest === undefined) return indexed ? undefined : place;
+  const { block } = place;
   const { repeats = false, kind } = block.pattern;
   const fallback = indexed ? undefined : fallbackBody(block.policy);
   const inner = indexed === repeats || (loose && repeats) ? block.inner : [];
   for (const { arm, body } of fallback ? [...inner, { arm: 'fallback', body: fallback }] : inner) {
     const prefix = arm === undefined ? '' : `${escapeName(arm)}/`;
-    const found = rest.startsWith(prefix) && findBlock(body, rest.slice(prefix.length), loose);
+    const found = rest.startsWith(prefix) && findPlace(body, rest.slice(prefix.length), loose);
     if (found) return found;
   }
-  return kind === 'dynamic' && !indexed ? block : undefined;
+  return kind === 'dynamic' && !indexed ? place : undefined;
 }
 
-const indexes = new WeakMap<Body, Map<string, Block>>();
+export const findBlock = (body: Body, path: string, loose?: boolean): Block | undefined =>
+  findPlace(body, path, loose)?.block;
 
-function blocksOf(body: Body): Map<string, Block> {
-  let blocks = indexes.get(body);
-  if (!blocks) indexes.set(body, (blocks = new Map(body.blocks.map((b) => [b.segment, b]))));
-  return blocks;
+const indexes = new WeakMap<Body, Map<string, Place>>();
+
+function placesOf(body: Body): Map<string, Place> {
+  let places = indexes.get(body);
+  if (!places) {
+    places = new Map(body.blocks.map((block, position) => [block.segment, { block, position }]));
+    indexes.set(body, places);
+  }
+  return places;
 }

@@ -69,7 +69,15 @@ export interface StepBlock extends Block {
 export type ReducerName = 'add' | 'append' | 'union' | 'merge' | 'min' | 'max';
 export type Reducer = ReducerName | ((current: unknown, written: unknown) => unknown);
 
+/** How values of one kind are stored. It is asked only about values that are not plain data. */
+export interface Codec<Value = unknown, Stored = unknown> {
+  is(value: unknown): boolean;
+  encode(value: Value): Stored;
+  decode(stored: Stored): Value;
+}
+
 export interface ChainHeader {
+  readonly codecs?: ReadonlyMap<string, Codec>;
   readonly name: string;
   readonly version?: string | number;
   readonly description?: string;

@@ -1,5 +1,6 @@
 /** The roster of a block whose members are bodies: the arms of a `parallel`, or items. */
 
+import { forgetPage, summarise, takeSummary } from '../journal/pruning.js';
 import { bodyStates, hasStartState } from '../body.js';
 import type { Outcome } from '../model/outcome.js';
 import { andThen, type MaybePromise } from '../model/thenable.js';
@@ -10,12 +11,15 @@ import { Lane } from '../record/lane.js';
 import { entryOf, type Member, type PoolBlock, type Roster, type Seat } from './roster.js';
 import type { Ticket } from './roster.js';
 
-/** Where the members come from, and how their entries make the block's output. */
-export interface Source {
+export interface Reader extends Pick<Roster, 'stored' | 'recall'> {
   /** `Infinity` if it is not known. Only such a source is user code. */
   readonly size: number;
-  readonly discards?: boolean;
   next(): MaybePromise<IteratorResult<unknown>>;
+}
+
+/** Where the members come from, and how their entries make the block's output. */
+export interface Source extends Reader {
+  readonly discards?: boolean;
   place(ticket: Ticket): Placed;
   assemble(entries: unknown[]): unknown;
   abort?(reason: Error): void;
@@ -35,28 +39,45 @@ export interface Placed {
 interface Taken extends Progress {
   taken: number;
   readonly unfinished: Map<number, Ticket>;
+  /** Members before `taken` that have yet to start, and whose items the source has to give again. */
+  readonly owed: Set<number>;
   readonly entries: unknown[];
+}
+
+/** What a summary holds besides the number of members that were taken. */
+export interface PoolSummary {
+  readonly owed: readonly number[];
+  readonly drained: boolean;
+  readonly discards: boolean;
 }
 
 export class Bodies implements Roster {
   readonly #frame: BlockFrame;
   readonly #source: Source;
   readonly #progress: Taken;
-  /** What an earlier attempt left unfinished, last first. */
-  readonly #again: Ticket[];
+  /** What an earlier attempt left unfinished. */
+  readonly #again: Map<number, Ticket>;
   #read = 0;
   #aborted = false;
 
   constructor(frame: BlockFrame, source: Source) {
     this.#frame = frame;
     this.#source = source;
-    const fresh = { done: 0, total: source.size, taken: 0, unfinished: new Map(), entries: [] };
-    this.#progress = (frame.progress ??= fresh) as Taken;
-    this.#again = [...this.#progress.unfinished.values()].reverse();
+    const fresh = { done: 0, total: source.size, taken: 0, entries: [] };
+    frame.progress ??= { ...fresh, unfinished: new Map(), owed: new Set() } as Taken;
+    const progress = (this.#progress = frame.progress as Taken);
+    this.#again = new Map(progress.unfinished);
+    const summary = takeSummary(frame, 0);
+    if (!summary) return;
+    const { owed, drained } = summary.state as PoolSummary;
+    progress.taken = Math.max(progress.taken, summary.to);
+    progress.owed.clear();
+    for (const index of owed) progress.owed.add(index);
+    if (drained) progress.total = progress.taken;
   }
 
   get #exhausted(): boolean {
-    return this.#progress.taken >= this.#progress.total;
+    return this.#progress.taken >= this.#progress.total && this.#progress.owed.size === 0;
   }
 
   get pulls(): boolean {
@@ -68,15 +89,34 @@ export class Bodies implements Roster {
   }
 
   take(): ReturnType<Roster['take']> {
-    if (this.#again.length > 0 || this.#exhausted) return this.#again.pop();
+    if (this.#again.size > 0 || this.#exhausted) return this.#again.values().next().value;
+    const frame = this.#frame;
     const progress = this.#progress;
     return andThen(this.#source.next(), ({ done, value: item }) => {
       // A stream that ends because its signal aborted has not given all that it has.
       if (this.#aborted) return undefined;
-      if (done) return void (progress.total = progress.taken);
+      if (done) {
+        progress.total = progress.taken;
+        progress.owed.clear();
+        return void this.#summarise();
+      }
       const index = this.#read++;
-      return index < progress.taken ? null : { index, item };
+      if (index < progress.taken && !progress.owed.has(index)) return null;
+      if (this.pulls) frame.run.journal.saver?.check(item, `item ${index} of ${frame.subject}`);
+      return { index, item };
     }) as ReturnType<Roster['take']>;
+  }
+
+  stored(ticket: Ticket): Ticket {
+    return this.#source.stored(ticket);
+  }
+
+  recall(stored: Ticket): Ticket {
+    const ticket = this.#source.recall(stored);
+    // A chain that has changed may have new arms before this one.
+    const { taken, owed } = this.#progress;
+    if (!this.discards) for (let index = taken; index < ticket.index; index++) owed.add(index);
+    return ticket;
   }
 
   open(ticket: Ticket, seat: Seat): Member {
@@ -84,6 +124,8 @@ export class Bodies implements Roster {
     const progress = this.#progress;
     progress.taken = Math.max(progress.taken, ticket.index + 1);
     progress.unfinished.set(ticket.index, ticket);
+    progress.owed.delete(ticket.index);
+    this.#again.delete(ticket.index);
     const { body, name, path, input, index } = this.#source.place(ticket);
     const { scope, alone, onDoom } = seat;
     const lane = new Lane(
@@ -98,13 +140,27 @@ export class Bodies implements Roster {
     return { path, lane, chart };
   }
 
-  ended({ index }: Ticket, outcome: Outcome): void {
+  ended({ index }: Ticket, outcome: Outcome): boolean {
+    const frame = this.#frame;
     const progress = this.#progress;
-    const entry = entryOf(this.#frame.block as PoolBlock, outcome);
-    if (!entry) return;
-    progress.done++;
+    const entry = entryOf(frame.block as PoolBlock, outcome);
+    if (!entry) return false;
     progress.unfinished.delete(index);
+    progress.done = progress.taken - progress.unfinished.size - progress.owed.size;
     if (!this.discards) progress.entries[index] = entry.value;
+    const page = this.discards && !frame.justArmed && frame.page.child(`[${index}]`);
+    if (!page || !forgetPage(frame, page)) return false;
+    this.#summarise();
+    return true;
+  }
+
+  #summarise(): void {
+    const { taken, total, owed } = this.#progress;
+    summarise(this.#frame, 0, taken, {
+      owed: [...owed],
+      drained: taken >= total,
+      discards: this.discards,
+    });
   }
 
   output(): unknown {
@@ -121,8 +177,13 @@ export class Bodies implements Roster {
   }
 }
 
-/** The `size` and `next` of a source that is a list. */
-export function listed(items: readonly unknown[]): Pick<Source, 'size' | 'next'> {
+/** The reading half of a source that is a list. */
+export function listed(items: readonly unknown[]): Reader {
   const iterator = items.values();
-  return { size: items.length, next: () => iterator.next() };
+  return {
+    size: items.length,
+    next: () => iterator.next(),
+    stored: ({ index }) => ({ index }),
+    recall: ({ index }) => ({ index, item: items[index] }),
+  };
 }

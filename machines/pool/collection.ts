@@ -1,17 +1,26 @@
 /** How a `forEach` reads a collection or a stream, and gives its outputs the same shape. */
 
+import { andThen, type MaybePromise } from '../model/thenable.js';
 import { ValidationError } from '../model/errors.js';
 import { capital, show } from '../model/wording.js';
 import type { BlockFrame } from '../record/block-frame.js';
 import { isPlainObject } from '../record/data.js';
-import { listed, type Source } from './bodies.js';
+import { listed, type Reader, type Source } from './bodies.js';
 
-export type Items = Pick<Source, 'size' | 'next' | 'assemble' | 'close'>;
+export type Items = Reader & Pick<Source, 'assemble' | 'close'>;
 
 type AnyIterable = Partial<Iterable<unknown> & AsyncIterable<unknown>>;
 type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 
 const asArray = (entries: unknown[]): unknown[] => entries;
+
+/** A stream cannot be asked for one of its items, so the journal holds those that are under way. */
+const STREAM: Omit<Items, 'next'> = {
+  size: Infinity,
+  assemble: asArray,
+  stored: (ticket) => ticket,
+  recall: (ticket) => ticket,
+};
 
 const isIterable = (value: unknown): value is AnyIterable =>
   [Symbol.asyncIterator, Symbol.iterator].some(
@@ -65,8 +74,7 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     throw error;
   };
   return {
-    size: Infinity,
-    assemble: asArray,
+    ...STREAM,
     next() {
       try {
         const result = iterator.next();
@@ -80,5 +88,16 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
       over = true;
       return iterator.return?.();
     },
+  };
+}
+
+/** A stream that is opened only if an item is asked of it. */
+export function whenNeeded(open: () => MaybePromise<Items>): Items {
+  let opened: Items | undefined;
+  const first = (items: Items): unknown => (opened = items).next();
+  return {
+    ...STREAM,
+    next: () => (opened ? opened.next() : andThen(open(), first)) as ReturnType<Items['next']>,
+    close: () => opened?.close?.(),
   };
 }

@@ -1,11 +1,12 @@
 /** The roster of a graph: which nodes are ready, what each may read, and which are blocked. */
 
 import type { AnyStateMachine } from 'xstate';
+import { changed } from '../journal/fit.js';
 import { reachable, type Vertex } from '../model/dependencies.js';
 import { BlockedError } from '../model/errors.js';
 import { completed, failed, type Outcome } from '../model/outcome.js';
 import type { Block } from '../model/tree.js';
-import { capital, quote } from '../model/wording.js';
+import { capital, quote, show } from '../model/wording.js';
 import { BlockFrame, type Progress } from '../record/block-frame.js';
 import type { BodyFrame } from '../record/body-frame.js';
 import { Lane } from '../record/lane.js';
@@ -54,14 +55,38 @@ export class Nodes implements Roster {
 
   open({ index }: Ticket, { scope, alone, onDoom }: Seat): Member {
     const frame = this.#body.openBlock(index);
-    Object.assign(frame, { outer: scope, scope, alone, onDoom });
+    const after = this.#graph.vertices[index]?.after.map((at) => this.#nameAt(at));
+    Object.assign(frame, { outer: scope, scope, alone, onDoom, after });
     frame.earlier = () => this.#visibleTo(index);
     const lane = new Lane(this.#body, frame);
     return { path: frame.path, lane, chart: this.#chartOf(frame.block) };
   }
 
-  ended({ index }: Ticket, outcome: Outcome): void {
-    if (outcome.status === 'cancelled') return;
+  stored({ index }: Ticket): Ticket {
+    return { index, item: this.#nameAt(index) };
+  }
+
+  recall({ index, item: name }: Ticket): Ticket {
+    const at = this.#nameAt(index) === name ? this.#ready.lastIndexOf(index) : -1;
+    if (at < 0)
+      throw changed(
+        this.#body.run.settings.chain,
+        `the node ${show(name)} of ${quote(this.#body.path)} has moved, or depends on others now`,
+      );
+    this.#ready.splice(at, 1);
+    return { index };
+  }
+
+  ended({ index }: Ticket, outcome: Outcome): boolean {
+    if (outcome.status !== 'cancelled') this.#settle(index, outcome);
+    return false;
+  }
+
+  #nameAt(position: number): string {
+    return this.#body.definition.blocks[position]?.name ?? '';
+  }
+
+  #settle(index: number, outcome: Outcome): void {
     this.#keep(index, outcome);
     if (outcome.status === 'failed') return this.#block(index);
     for (const dependent of this.#graph.vertices[index]?.dependents ?? []) {
@@ -100,7 +125,7 @@ export class Nodes implements Roster {
   }
 
   #block(failedAt: number): void {
-    const by = this.#body.definition.blocks[failedAt]?.name ?? '';
+    const by = this.#nameAt(failedAt);
     for (const position of reachable(this.#graph.vertices, failedAt, 'dependents')) {
       if (this.#blocked.has(position) || this.#progress.outcomes.has(position)) continue;
       this.#blocked.add(position);
@@ -117,7 +142,7 @@ export class Nodes implements Roster {
     let { earlier } = this.#body;
     for (const position of reachable(this.#graph.vertices, node, 'after')) {
       const outcome = this.#progress.outcomes.get(position);
-      const name = this.#body.definition.blocks[position]?.name ?? '';
+      const name = this.#nameAt(position);
       if (outcome?.status === 'completed') {
         earlier = { name, output: outcome.output, previous: earlier };
       }

@@ -4,9 +4,10 @@
  */
 
 import { createActor, type AnyActorRef, type AnyActorScope, type AnyEventObject } from 'xstate';
+import type { LaunchMove, Move } from '../journal/entries.js';
 import { Task, taskActor, type TaskActor } from '../actors/task.js';
 import { inTurn } from '../actors/turn.js';
-import { failed, type Failed, type Outcome } from '../model/outcome.js';
+import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import type { BlockFrame } from '../record/block-frame.js';
 import type { Gated } from '../record/gate.js';
@@ -20,6 +21,7 @@ const BATCH = 256;
 
 interface Running {
   readonly ticket: Ticket;
+  readonly move: LaunchMove;
   readonly lane: Lane;
   readonly actor: AnyActorRef;
 }
@@ -57,12 +59,15 @@ class Pool extends Task implements Gated, Watcher {
     if (this.#willFill) return;
     this.#willFill = true;
     gate.queued++;
-    inTurn(() => {
+    const fill = (): void => {
       this.#willFill = false;
       this.#fill();
       gate.queued--;
       this.run.rest();
-    });
+    };
+    // A restored pool that has no room is at rest, and should not show as running until it has looked.
+    if (this.run.journal.quiet && !this.#roster.pulls) fill();
+    else this.run.journal.afterwards(() => inTurn(fill));
   }
 
   halt(stop: Stop): void {
@@ -79,10 +84,21 @@ class Pool extends Task implements Gated, Watcher {
     this.#running.delete(path);
     const outcome = this.frame.blame(member.lane.outcome);
     this.#verdict.ended(member.ticket.index, path, outcome);
-    this.#roster.ended(member.ticket, outcome);
+    const { journal } = this.run;
+    if (this.#roster.ended(member.ticket, outcome)) journal.remove(this.page, member.move);
+    if (journal.replay) return;
     // User code in a source must not run inside a transition.
     if (this.#roster.pulls) this.release();
     else this.#fill();
+  }
+
+  override replay(move: Move): void {
+    if (move.kind === 'launch')
+      this.#seat(this.#roster.recall({ index: move.index, item: move.item }), move);
+    if (move.kind === 'broke') this.#broke(move.value);
+    if (move.kind !== 'end') return;
+    const succeeded = move.outcome.status === 'completed';
+    this.deliver(this.#close(succeeded ? completed(this.#verdict.output()) : move.outcome));
   }
 
   /** XState leaves the children of custom logic running. */
@@ -112,7 +128,9 @@ class Pool extends Task implements Gated, Watcher {
   #take(): Ticket | null | undefined {
     const broke = (error: unknown): undefined => {
       this.#sourceBroke = true;
-      if (!this.#scope.stop) this.#verdict.ended(SOURCE, this.frame.path, this.#own(error));
+      if (this.#scope.stop || this.over) return;
+      const move = { kind: 'broke', role: this.role, value: error } as const;
+      this.run.journal.move(this.page, move, () => this.#broke(error));
     };
     let ticket: ReturnType<Roster['take']>;
     try {
@@ -136,6 +154,12 @@ class Pool extends Task implements Gated, Watcher {
   }
 
   #launch(ticket: Ticket): void {
+    const { index, item } = this.#roster.stored(ticket);
+    const move = { kind: 'launch', role: this.role, index, item } as LaunchMove;
+    this.run.journal.move(this.page, move, () => this.#seat(ticket, move));
+  }
+
+  #seat(ticket: Ticket, move: LaunchMove): void {
     const verdict = this.#verdict;
     const { path, lane, chart } = this.#roster.open(ticket, {
       scope: this.#scope,
@@ -144,30 +168,42 @@ class Pool extends Task implements Gated, Watcher {
     });
     const input = toContext(lane, path);
     const actor = createActor(chart, { id: path, parent: this.host.self, input });
-    this.#running.set(path, { ticket, lane, actor });
+    this.#running.set(path, { ticket, move, lane, actor });
     actor.start();
+  }
+
+  #broke(error: unknown): void {
+    this.#sourceBroke = true;
+    this.#verdict.ended(SOURCE, this.frame.path, this.#own(error));
   }
 
   #end(): void {
     const { gate, timers, settings } = this.run;
     this.over = true;
-    this.#scope.close();
     gate.held.delete(this);
     if (this.#pulling) gate.pulling--;
-    const outcome: Outcome = this.#verdict.outcome();
+    const end = (): void => {
+      const outcome = this.#verdict.outcome();
+      // What it completes with is put together again on restore.
+      const stored = outcome.status === 'completed' ? completed(undefined) : outcome;
+      this.end({ kind: 'end', role: this.role, outcome: stored }, () => this.#close(outcome));
+    };
     const closing = this.#closeSource();
     // A source that is in the middle of a pull closes only after it, and that may be never.
-    if (!closing || this.#pulling || this.#scope.stop?.graceful === false) {
-      return this.deliverSoon(() => outcome);
-    }
+    if (!closing || this.#pulling || this.#scope.stop?.graceful === false) return this.soon(end);
     gate.busy++;
     void new Promise<void>((resolve) => {
       const callOff = timers.set(settings.grace, resolve);
       void closing.then(callOff).then(resolve);
     }).then(() => {
       gate.busy--;
-      this.deliver(outcome);
+      if (!this.run.result) end();
     });
+  }
+
+  #close(outcome: Outcome): Outcome {
+    this.#scope.close();
+    return outcome;
   }
 
   #closeSource(): Promise<unknown> | undefined {

@@ -42,7 +42,11 @@ export interface Roster {
   /** Gives `undefined` if nothing is ready, and `null` to be asked again. It may throw. */
   take(): MaybePromise<Ticket | null | undefined>;
   open(ticket: Ticket, seat: Seat): Member;
-  ended(ticket: Ticket, outcome: Outcome): void;
+  /** What the journal holds of a ticket, and the ticket that is made from that. */
+  stored(ticket: Ticket): Ticket;
+  recall(stored: Ticket): Ticket;
+  /** Returns whether the member has left the journal. */
+  ended(ticket: Ticket, outcome: Outcome): boolean;
   /** The block's output, once every member has ended well enough. */
   output(): unknown;
   /** Tells a source that is still being read of a stop. */

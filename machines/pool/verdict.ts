@@ -68,6 +68,12 @@ export class Verdict {
     return outcome;
   }
 
+  /** The output of a block that completed. */
+  output(): unknown {
+    const won = this.#decisive?.outcome;
+    return won?.status === 'completed' ? won.output : this.#roster.output();
+  }
+
   #reason(why: string): CancelledError {
     return new CancelledError(`${capital(this.#frame.subject)} cancelled this work: ${why}.`);
   }

@@ -1,5 +1,6 @@
 /** The life of a block, whatever its kind: attempts begin and settle, and then the block closes. */
 
+import { collapse } from '../journal/pruning.js';
 import { ValidationError } from '../model/errors.js';
 import { CANCELLED, failed, succeeded, type Outcome } from '../model/outcome.js';
 import { capital, quote, show } from '../model/wording.js';
@@ -8,26 +9,25 @@ import type { BlockFrame } from './block-frame.js';
 import { logAttempt, reportEnded, reportStarted } from './reporting.js';
 import { timeoutScope } from './timeout.js';
 
-/** Does nothing if the attempt has begun. Throws if the block cannot take its input. */
-export function beginAttempt(frame: BlockFrame): void {
-  if (frame.phase === 'attempting') return;
-  const { block, run, given } = frame;
-  const { timeout, retry, cleanup, into } = block.policy;
+/** `paid` says that its cleanup has run already. */
+export function beginAttempt(frame: BlockFrame, paid = false): void {
+  const { pattern, policy } = frame.block;
   frame.phase = 'attempting';
-  frame.input = given;
-  if (!frame.interrupted) frame.attempt++;
+  frame.input = frame.given;
   frame.interrupted = false;
-  if (frame.attempt === 1 && retry) frame.firstAttemptAt = run.clock.now();
-  if (cleanup) frame.owing().cleanup = true;
-  if (timeout !== undefined) {
-    frame.scope = timeoutScope(run, frame.outer, frame, timeout, !block.pattern.leaf);
+  if (policy.cleanup && !paid) frame.owing().cleanup = true;
+  if (policy.timeout !== undefined) {
+    frame.scope = timeoutScope(frame, frame.outer, policy.timeout, pattern.leaf ? 'leaf' : 'block');
   }
   reportStarted(frame);
-  if (into !== undefined && !takesKey(given)) {
-    throw new ValidationError(
-      `${capital(frame.subject)} is to put its output into the key ${quote(into)} of its input, but its input is ${show(given)}. Give it an object, or drop "into".`,
-    );
-  }
+}
+
+export function checkInto(frame: BlockFrame): void {
+  const { into } = frame.block.policy;
+  if (into === undefined || takesKey(frame.given)) return;
+  throw new ValidationError(
+    `${capital(frame.subject)} is to put its output into the key ${quote(into)} of its input, but its input is ${show(frame.given)}. Give it an object, or drop "into".`,
+  );
 }
 
 /** Spreading anything else would lose it. */
@@ -50,6 +50,7 @@ export function forgetAttempt(frame: BlockFrame): void {
 
 /** Takes the outcome of an attempt, a `when`, a delay or a fallback, and decides what follows it. */
 export function settle(frame: BlockFrame, outcome: Outcome): void {
+  if (frame.restored) return;
   const { phase, block } = frame;
   const { into, retry, fallback } = block.policy;
   const timedOut = frame.scope !== frame.outer && frame.scope.timedOut;
@@ -115,6 +116,7 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
 export function closeBlock(frame: BlockFrame): void {
   if (frame.passedOver) return;
   const { body, outcome } = frame;
+  collapse(frame);
   if (outcome.status === 'completed' && frame.block.policy.undo) {
     frame.owesUndo = true;
     frame.order = ++frame.run.undosArmed;

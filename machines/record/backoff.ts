@@ -1,3 +1,4 @@
+import type { Plan } from '../journal/entries.js';
 import { requireDuration } from '../model/duration.js';
 import { PendingError } from '../model/errors.js';
 import { failed, type Failed, type Pending } from '../model/outcome.js';
@@ -16,14 +17,29 @@ export function stillPending(frame: BlockFrame, { message }: Pending): PendingEr
 
 /** Decides once whether the attempt that ended so is followed by another, and when. */
 export function planRetry(frame: BlockFrame, outcome: Failed | Pending): PlannedRetry | undefined {
-  const { retry } = frame.block.policy;
+  const { run, page, begun } = frame;
   const error = (): unknown =>
     outcome.status === 'failed' ? outcome.error : stillPending(frame, outcome);
+  const plan = run.journal.replay
+    ? (page.entries.findLast((e) => e.kind === 'plan' && e.begun === begun) as Plan | undefined)
+    : decide(frame, outcome, error);
+  if (!plan) return undefined;
+  const { delay, until } = plan;
+  run.journal.file(page, { kind: 'plan', begun, delay, until });
+  return { delay, until, error };
+}
+
+function decide(
+  frame: BlockFrame,
+  outcome: Failed | Pending,
+  error: () => unknown,
+): Omit<PlannedRetry, 'error'> | undefined {
+  const { retry } = frame.block.policy;
   const now = frame.run.clock.now();
   if (!retry) {
     if (outcome.status === 'failed') return undefined;
     const delay = outcome.after ?? POLL_INTERVAL;
-    return { delay, until: now + delay, error };
+    return { delay, until: now + delay };
   }
   if (frame.attempt >= retry.attempts) return undefined;
   try {
@@ -33,7 +49,7 @@ export function planRetry(frame: BlockFrame, outcome: Failed | Pending): Planned
     const asked = outcome.status === 'pending' ? outcome.after : undefined;
     const delay = asked ?? delayAfter(frame, retry, error);
     if (now + delay - frame.firstAttemptAt > retry.within) return undefined;
-    return { delay, until: now + delay, error };
+    return { delay, until: now + delay };
   } catch (thrown) {
     // A broken `on` or `delay` must not hide the error that it was asked about.
     frame.run.record.addError({ ...failed(thrown), origin: frame.origin });

@@ -1,3 +1,5 @@
+import type { Note, Summary } from '../journal/entries.js';
+import type { Page } from '../journal/page.js';
 import { joinPath } from '../model/names.js';
 import { CANCELLED, type Origin, type Outcome } from '../model/outcome.js';
 import type { Block } from '../model/tree.js';
@@ -72,6 +74,20 @@ export class BlockFrame {
   order = 0;
   entry: StepRecord | undefined;
   slot = 0;
+  readonly page: Page;
+  /** What is filed on its page after this `seq` is its own, and not that of an earlier pass. */
+  since: number;
+  /** The `seq` of the move with which the present attempt began. */
+  begun = 0;
+  note: Note | undefined;
+  summary: Summary | undefined;
+  /** For a graph node: the names of those that it depends on. */
+  after: readonly string[] | undefined;
+  /** Its outcome came from the journal as a whole. */
+  restored = false;
+  edited = false;
+  /** The body of it that closed last left an `undo` armed. */
+  justArmed = false;
 
   constructor(body: BodyFrame, position: number, hook?: Hook & { input: unknown }) {
     const block = hook ? hook.target.block.policy[hook.kind] : body.definition.blocks[position];
@@ -82,6 +98,8 @@ export class BlockFrame {
     this.position = position;
     this.hook = hook;
     this.path = hook?.target.path ?? joinPath(body.path, block.segment);
+    this.page = hook?.target.page.child(`[${hook.kind}]`) ?? body.page.child(block.segment);
+    this.since = body.run.journal.cursor;
     this.index = (hook?.target ?? body).index;
     this.caught = (hook?.target ?? body).caught;
     this.earlier = (hook?.target ?? body).earlier;
@@ -137,7 +155,8 @@ export class BlockFrame {
   }
 
   arm(frames: readonly BlockFrame[]): void {
-    if (frames.length > 0) this.owing().arm(frames);
+    this.justArmed = frames.length > 0;
+    if (this.justArmed) this.owing().arm(frames);
   }
 
   suspend(body: BodyFrame): void {
@@ -156,11 +175,23 @@ export class BlockFrame {
     this.phase = 'entering';
     this.reached = this.interrupted = false;
     this.attempt = 0;
-    this.entry = undefined;
+    this.entry = this.note = undefined;
+    this.since = this.run.journal.cursor;
+  }
+
+  /** For a replay that jumps over the moves in which the work that it had kept was used up or unwound. */
+  clearWork(): void {
+    const admitted = this.decisions?.get('when');
+    this.decisions = admitted && new Map([['when', admitted]]);
+    this.progress = this.retry = undefined;
+    this.fallsBack = this.rollsBack = false;
+    this.debts?.suspended.clear();
+    this.debts?.armed.splice(0);
   }
 
   replaceInput(input: unknown): void {
     this.input = this.given = input;
+    this.edited = true;
     // It is what passes on if the block is skipped. The nodes of a graph share theirs.
     if (!this.onDoom) this.body.value = input;
   }

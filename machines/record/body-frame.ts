@@ -1,3 +1,5 @@
+import { DataLog } from '../journal/data-log.js';
+import type { Page } from '../journal/page.js';
 import { CANCELLED, completed, failed, succeeded, type Outcome } from '../model/outcome.js';
 import type { Body } from '../model/tree.js';
 import { quote, subject } from '../model/wording.js';
@@ -27,14 +29,17 @@ export class BodyFrame {
   readonly run: RunState;
   readonly definition: Body;
   readonly owner: BlockFrame | undefined;
-  readonly chain: { input: unknown; readonly data: Data };
+  readonly chain: { input: unknown; readonly data: Data; readonly log: DataLog };
   readonly ledger: Ledger = new Ledger(this);
   readonly depth: number;
   /** A block around it retries from where it failed, so a failure here is not unwound yet. */
   readonly defers: boolean;
   /** Its path when it opened. A flow's path changes with each visit. */
   readonly key: string;
+  /** It is, or stands in, a round, a visit or a discarded item, which may leave the journal once it has ended. */
+  readonly fleeting: boolean;
   path: string;
+  page: Page;
   index: number;
   /** What `ctx.error` shows. */
   caught: unknown;
@@ -61,6 +66,11 @@ export class BodyFrame {
     this.definition = definition;
     this.owner = owner;
     this.key = this.path = options.path ?? owner?.path ?? '';
+    const below = owner && this.path.slice(owner.path.length).replace(/^\//, '');
+    this.page = below ? owner.page.child(below) : (owner?.page ?? run.journal.root);
+    const forgets =
+      owner?.block.pattern.repeats && !('discard' in owner.block && !owner.block.discard);
+    this.fleeting = forgets || (owner?.body.fleeting ?? false);
     this.index = options.index ?? owner?.index ?? 0;
     this.caught = owner?.caught;
     this.depth = owner ? owner.body.depth + 1 : 0;
@@ -71,7 +81,8 @@ export class BodyFrame {
       this.earlier = owner.earlier;
     } else {
       const values = { ...header?.data?.(input), ...(owner ? undefined : run.settings.data) };
-      this.chain = { input, data: new Data(values, header?.reducers) };
+      const data = new Data(values, header?.reducers);
+      this.chain = { input, data, log: new DataLog(run.journal, this.page, data) };
     }
     this.#attach(options);
   }
@@ -109,7 +120,7 @@ export class BodyFrame {
     const ms = this.definition.header?.timeout;
     if (ms === undefined) return;
     this.#ownsScope = true;
-    this.scope = timeoutScope(this.run, this.scope, this, ms, true);
+    this.scope = timeoutScope(this, this.scope, ms, 'chain');
   }
 
   openBlock(position = this.position): BlockFrame {
@@ -161,8 +172,8 @@ export class BodyFrame {
   close(): Outcome {
     const { owner, result } = this;
     if (this.#ownsScope) this.scope.close();
-    if (result.status === 'completed') owner?.arm(this.ledger.armed());
-    else if (this.defers) owner?.suspend(this);
+    owner?.arm(result.status === 'completed' ? this.ledger.armed() : []);
+    if (result.status !== 'completed' && this.defers) owner?.suspend(this);
     return result;
   }
 

@@ -60,17 +60,17 @@ interface Writer {
 /** The shared data of one running chain. `values` is replaced on each write, never changed. */
 export class Data {
   values: Values;
-  readonly #reducers: ReadonlyMap<string, Reducer> | undefined;
+  readonly reducers: ReadonlyMap<string, Reducer> | undefined;
 
   constructor(values: Values, reducers?: ReadonlyMap<string, Reducer>) {
     this.values = values;
-    this.#reducers = reducers;
+    this.reducers = reducers;
   }
 
   /** `base` with one write applied. Throws if a reducer refuses it. */
   apply(base: Values, patch: Values, writer: Writer): Values {
     const combined = Object.entries(patch).map(([key, written]): [string, unknown] => {
-      const reducer = this.#reducers?.get(key);
+      const reducer = this.reducers?.get(key);
       if (!reducer) return [key, written];
       const current = Object.hasOwn(base, key) ? base[key] : undefined;
       if (typeof reducer === 'function') return [key, reducer(current, written)];
@@ -94,7 +94,7 @@ export class Data {
 export class Writes {
   readonly #data: Data;
   readonly #writer: Writer;
-  readonly #patches: Values[] = [];
+  readonly patches: Values[] = [];
   #base: Values;
   #view: Values;
 
@@ -109,7 +109,7 @@ export class Writes {
     const base = this.#data.values;
     if (base !== this.#base) {
       let view = base;
-      for (const patch of this.#patches) view = this.#data.apply(view, patch, this.#writer);
+      for (const patch of this.patches) view = this.#data.apply(view, patch, this.#writer);
       this.#view = view;
       this.#base = base;
     }
@@ -129,6 +129,6 @@ export class Writes {
     }
     const copy = { ...patch };
     this.#view = this.#data.apply(this.view, copy, this.#writer);
-    this.#patches.push(copy);
+    this.patches.push(copy);
   }
 }

@@ -1,3 +1,4 @@
+import type { Entry } from '../journal/entries.js';
 import { splitPath } from '../model/names.js';
 import type { BlockFrame } from './block-frame.js';
 import type { Values } from './data.js';
@@ -67,10 +68,19 @@ export class Debugger {
     );
   }
 
+  get breaksAtEnd(): boolean {
+    const { gate, journal } = this.#run;
+    if (this.holdsEnd && !gate.open) return true;
+    const isAhead = (entry: Entry): boolean =>
+      entry.kind === 'end' && entry.role === 'breakAtEnd' && entry.seq > journal.cursor;
+    return journal.replay !== undefined && journal.root.entries.some(isAhead);
+  }
+
   /** Pauses the run if there is a breakpoint here. */
   pass(frame: BlockFrame, at: 'before' | 'after'): void {
-    const { gate, record } = this.#run;
+    const { gate, record, journal } = this.#run;
     if (!this.#patterns[at]?.test(frame.path) || gate.cancelling || frame.outer.stop) return;
+    if (journal.replay) return;
     if (at === 'after') this.holdsEnd = true;
     gate.pause(false);
     record.emit('debug.hit', { at }, frame);
@@ -107,7 +117,7 @@ export class Debugger {
   }
 
   #carryOut(order: Order): void {
-    const { gate, record, root } = this.#run;
+    const { gate, record, root, journal } = this.#run;
     const held = [...gate.held];
     const first = held.find(({ block }) => block);
     const frame = first?.block;
@@ -123,9 +133,14 @@ export class Debugger {
     } else if (order.type === 'edit') {
       const { type, ...edit } = order;
       if (!frame) delete edit.input;
-      if (frame && 'input' in edit) frame.replaceInput(edit.input);
-      const { data } = (frame?.body ?? root).chain;
-      if (edit.data) data.values = { ...data.values, ...edit.data };
+      const { input: value, data: raw } = edit;
+      if (frame && 'input' in edit) {
+        journal.move(frame.page, { kind: type, role: '', value }, () => frame.replaceInput(value));
+      }
+      const { data, log } = (frame?.body ?? root).chain;
+      const write = { path: frame?.path ?? '', role: type, patch: {}, raw };
+      if (raw) log.commit({ ...data.values, ...raw }, [write]);
+      journal.saver?.flush();
       record.changed();
       record.emit('debug.edited', edit, frame);
     } else if (frame) {

@@ -36,6 +36,8 @@ export class Gate {
   pulling = 0;
   /** Sleeps, retry delays and open waits. */
   waits = 0;
+  /** Those of the waits that show only once a store has them. */
+  opening = 0;
   readonly held = new Set<Gated>();
   readonly running = new Set<Interruptible>();
   #mode: Mode = 'open';
@@ -62,7 +64,11 @@ export class Gate {
       this.#stepping = false;
     }
     if (this.#mode !== 'open') return this.#mode;
-    return this.busy === 0 && coming === 0 && this.waits > 0 ? 'waiting' : 'running';
+    return this.onlyWaits && this.opening === 0 ? 'waiting' : 'running';
+  }
+
+  get onlyWaits(): boolean {
+    return this.busy + this.queued + this.pulling === 0 && this.waits > 0;
   }
 
   admits(work: Gated): boolean {

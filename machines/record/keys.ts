@@ -1,39 +1,62 @@
+import type { Count } from '../journal/entries.js';
+import type { Journal } from '../journal/journal.js';
 import type { BlockFrame } from './block-frame.js';
+
+/** How many undos are remembered that only a restore with `retry` could bring up again. */
+const SPARE_COUNTS = 10_000;
+
+export const KEYS_PAGE = '[keys]';
+
+export const countName = (kind: 'undo' | 'cleanup', path: string): string => `${kind} ${path}`;
+
+function keyOf(frame: BlockFrame, counts?: ReadonlyMap<string, Count>): string {
+  const count = (kind: 'undo' | 'cleanup', { path }: BlockFrame): number =>
+    counts?.get(countName(kind, path))?.count ?? 0;
+  const { hook } = frame;
+  const block = hook?.target ?? frame;
+  let undone = 0;
+  // An undo of a block around this one stands for an undo of this one.
+  for (let at: BlockFrame | undefined = block; at && counts; at = at.body.owner) {
+    undone += count('undo', at);
+  }
+  const role = hook ? `${hook.kind}-${count(hook.kind, block)}-${undone}` : undone;
+  return `${frame.run.settings.id.replace(/[:\\]/g, '\\$&')}:${block.path}:${role}`;
+}
 
 /** Idempotency keys. A block's key is its run and path, and changes when it is undone. */
 export class Keys {
-  /** How often each hook has run, by its name and its block's path. */
-  readonly #runs = new Map<string, number>();
+  readonly #journal: Journal;
+  readonly #counts = new Map<string, Count>();
+  readonly #spare: Count[] = [];
+
+  constructor(journal: Journal) {
+    this.#journal = journal;
+    for (const entry of journal.root.children?.get(KEYS_PAGE)?.all('count') ?? []) {
+      this.#counts.set(entry.name, entry);
+    }
+  }
 
   /** The block's key as it is now, worked out later if that gives the same. */
   fix(frame: BlockFrame): () => string {
-    if (this.#runs.size === 0) return () => NO_RUNS.#of(frame);
-    const key = this.#of(frame);
+    if (this.#counts.size === 0) return () => keyOf(frame);
+    const key = keyOf(frame, this.#counts);
     return () => key;
   }
 
-  #of(frame: BlockFrame): string {
-    const { hook } = frame;
-    const block = hook?.target ?? frame;
-    let undone = 0;
-    // An undo of a block around this one stands for an undo of this one.
-    for (let at: BlockFrame | undefined = block; at && this.#runs.size > 0; at = at.body.owner) {
-      undone += this.#count('undo', at.path);
-    }
-    const role = hook ? `${hook.kind}-${this.#count(hook.kind, block.path)}-${undone}` : undone;
-    return `${frame.run.settings.id.replace(/[:\\]/g, '\\$&')}:${block.path}:${role}`;
-  }
-
-  /** Notes that a hook has run. That matters, and is kept, only if its block can start again. */
+  /** Notes that a hook has run, for the case that its block starts again. */
   noteRun(kind: 'undo' | 'cleanup', target: BlockFrame): void {
+    const journal = this.#journal;
     let around = target.body.owner;
     while (around && !around.block.policy.retry) around = around.body.owner;
-    if (around) this.#runs.set(`${kind} ${target.path}`, this.#count(kind, target.path) + 1);
-  }
-
-  #count(kind: string, path: string): number {
-    return this.#runs.get(`${kind} ${path}`) ?? 0;
+    if (journal.replay || (!around && kind === 'cleanup')) return;
+    const name = countName(kind, target.path);
+    const known = this.#counts.get(name);
+    if (known) return journal.touch(Object.assign(known, { count: known.count + 1 }));
+    const page = journal.root.child(KEYS_PAGE);
+    const entry = journal.file(page, { kind: 'count' as const, name, count: 1 });
+    this.#counts.set(name, entry);
+    if (around || this.#spare.push(entry) < 2 * SPARE_COUNTS) return;
+    const old = new Set<unknown>(this.#spare.splice(0, SPARE_COUNTS));
+    journal.drop(page, (each) => old.has(each) && this.#counts.delete((each as Count).name));
   }
 }
-
-const NO_RUNS = new Keys();

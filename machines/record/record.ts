@@ -1,15 +1,18 @@
+import type { Journal } from '../journal/journal.js';
 import type { Clock } from '../model/clock.js';
 import type { LogLevel } from '../model/context.js';
 import type { StepError } from '../model/errors.js';
-import { toStepError, type Failed } from '../model/outcome.js';
+import { isError, toStepError, type Failed, type Origin } from '../model/outcome.js';
 import { messageOf } from '../model/wording.js';
 import type { BlockFrame } from './block-frame.js';
 import { Listeners, type RunEvent, type RunEventType } from './events.js';
 import { writeLine, type Logger } from './logger.js';
-import { StepList } from './steps.js';
+import { StepList, type StepRecord } from './steps.js';
 
 /** `result.errors` keeps at least this many of the latest, however short `history` is. */
 const ERRORS_KEPT = 1000;
+
+export const ERRORS_PAGE = '[errors]';
 
 export interface RecordSettings {
   readonly id: string;
@@ -28,19 +31,37 @@ export class RunRecord {
   /** Goes up with every change that a snapshot shows. */
   version = 0;
   onChange: (() => void) | undefined;
+  /** Blocks that have begun in the journal, and wait for the store before any of their code runs. */
+  readonly unsaved = new Set<BlockFrame>();
   readonly #settings: RecordSettings;
+  readonly #journal: Journal;
   readonly #listed = new WeakSet<object>();
-  #errors: StepError[] = [];
   #seq = 0;
 
-  constructor(settings: RecordSettings) {
+  constructor(settings: RecordSettings, journal: Journal) {
     this.#settings = settings;
+    this.#journal = journal;
     this.steps = new StepList(settings.history);
     this.events = new Listeners((error) => this.listenerThrew(error));
   }
 
+  get #errorsKept(): number {
+    return Math.max(ERRORS_KEPT, this.#settings.history);
+  }
+
   get errors(): StepError[] {
-    return this.#errors.slice(-Math.max(ERRORS_KEPT, this.#settings.history));
+    const entries = this.#journal.root.children?.get(ERRORS_PAGE)?.all('error') ?? [];
+    return entries
+      .slice(-this.#errorsKept)
+      .map(({ failure: { error, origin } }) => toStepError(error, origin as Origin));
+  }
+
+  /** `steps`, without the blocks that never got to run because the store refused a write. */
+  startedSteps(): StepRecord[] {
+    const steps = this.steps.view()();
+    if (this.unsaved.size === 0) return steps;
+    const unstarted = new Set([...this.unsaved].map(({ entry }) => entry));
+    return steps.filter((step) => step.attempts > 1 || !unstarted.has(step));
   }
 
   get logs(): boolean {
@@ -53,25 +74,37 @@ export class RunRecord {
   }
 
   /** Keeps a failure that will not be the run's own. */
-  addError({ error, origin }: Failed): void {
+  addError(failure: Failed): void {
+    const journal = this.#journal;
+    const { origin } = failure;
     // A failed cleanup is listed at once, and again by whatever absorbs the failure of its body.
     if (!origin || this.#listed.has(origin)) return;
     this.#listed.add(origin);
-    const length = this.#errors.push(toStepError(error, origin));
-    if (length > 2 * Math.max(ERRORS_KEPT, this.#settings.history)) this.#errors = this.errors;
+    // Until its stack is read, an error keeps alive every object whose method was on that stack.
+    if (isError(failure.error)) void failure.error.stack;
+    const page = journal.root.child(ERRORS_PAGE);
+    journal.file(page, { kind: 'error', failure });
+    const oldest =
+      page.entries.length > 1.25 * this.#errorsKept && page.entries.at(-this.#errorsKept);
+    if (oldest) journal.drop(page, ({ seq }) => seq < oldest.seq);
   }
 
   emit(type: RunEventType, details?: object, frame?: BlockFrame): void {
-    const seq = ++this.#seq;
-    if (!this.events.any) return;
+    const journal = this.#journal;
+    if (journal.replay && type !== 'run.finished') return;
+    if (!this.events.any && !journal.quiet) return void this.#seq++;
     const { id: runId, clock } = this.#settings;
     const place = frame && { path: frame.path, attempt: frame.attempt };
-    this.events.tell({ type, seq, time: clock.now(), runId, ...place, ...details } as RunEvent);
+    const event = { type, seq: 0, time: clock.now(), runId, ...place, ...details };
+    journal.afterwards(() =>
+      this.events.tell(Object.assign(event, { seq: ++this.#seq }) as RunEvent),
+    );
   }
 
   log(level: LogLevel, fields: Record<string, unknown>, message: string): void {
     const { logger, chain, id: runId } = this.#settings;
-    if (logger) writeLine(logger, level, { chain, runId, ...fields }, message);
+    if (!logger || this.#journal.replay) return;
+    this.#journal.afterwards(() => writeLine(logger, level, { chain, runId, ...fields }, message));
   }
 
   listenerThrew(err: unknown): void {

@@ -1,5 +1,6 @@
 /** How a block shows in `steps`, in events and in the log. An `undo` or `cleanup` shows in the log only. */
 
+import { findNote, note } from '../journal/notes.js';
 import type { LogLevel } from '../model/context.js';
 import { isError, type Outcome } from '../model/outcome.js';
 import { capital, messageOf } from '../model/wording.js';
@@ -27,10 +28,11 @@ function publish<Type extends keyof BlockDetails>(
   details?: BlockDetails[Type] & object,
 ): void {
   if (frame.hook) return;
-  const { record } = frame.run;
+  const { record, journal } = frame.run;
+  if (journal.replay) return findNote(frame);
   if (frame.entry) record.steps.replace(frame.slot, entry);
   else frame.slot = record.steps.add(entry);
-  frame.entry = entry;
+  note(frame, entry);
   record.changed();
   record.emit(type, details, frame);
 }

@@ -1,4 +1,8 @@
 import type { AnyActorRef, AnyStateMachine } from 'xstate';
+import type { ResultEntry, Unfiled } from '../journal/entries.js';
+import { Journal, type Loaded } from '../journal/journal.js';
+import { Replay, replayable } from '../journal/replay.js';
+import { soon } from '../actors/turn.js';
 import type { BodyStates } from '../body.js';
 import type { Chart } from '../chart.js';
 import type { Clock } from '../model/clock.js';
@@ -40,11 +44,12 @@ const STATUS_CHANGED = { type: 'stepchart.status' };
 export class RunState {
   readonly settings: RunSettings;
   readonly clock: Clock;
+  readonly journal: Journal;
   readonly record: RunRecord;
   readonly timers: Timers;
   readonly gate = new Gate();
-  readonly keys = new Keys();
-  readonly waits: Waits = new Waits(this);
+  readonly keys: Keys;
+  readonly waits: Waits;
   readonly debugger: Debugger = new Debugger(this);
   readonly scope = new Scope();
   /** The scope of `undo` and `cleanup`, which no cancel reaches. */
@@ -58,28 +63,52 @@ export class RunState {
   /** A failure is on its way out that nothing can absorb, so a cancel has nothing left to do. */
   failing = false;
   onStatus: (() => void) | undefined;
-  #startedAt: number | undefined;
+  startedAt: number | undefined;
+  #decided: Unfiled<ResultEntry> | undefined;
   #toldPaused = false;
   #forgetSignal: (() => void) | undefined;
 
-  constructor(body: Body, input: unknown, settings: RunSettings) {
+  /** A run that is given a `loaded` journal does nothing until that has been replayed. */
+  constructor(body: Body, input: unknown, settings: RunSettings, loaded?: Loaded) {
+    const journal = (this.journal = new Journal(this, loaded));
+    const { clock, id, chain, data, startAt } = settings;
     this.settings = settings;
-    this.clock = settings.clock;
-    this.record = new RunRecord(settings);
-    this.timers = new Timers(settings.clock);
+    this.clock = loaded ? replayable(clock, journal) : clock;
+    this.timers = new Timers(this.clock);
+    this.record = new RunRecord(settings, journal);
+    this.keys = new Keys(journal);
+    this.waits = new Waits(this);
+    if (loaded) {
+      this.timers.replay = journal.replay = new Replay(this);
+      this.#decided = journal.root.last('result');
+    } else {
+      const version = body.header?.version;
+      journal.file(journal.root, { kind: 'head', id, chain, version, input, data, startAt });
+    }
     this.root = new BodyFrame(this, body, { input, onDoom: () => (this.failing = true) });
-    this.root.resumeAt = settings.startAt;
+    this.root.resumeAt = startAt;
     if (settings.breakpoints) this.debugger.breakpoints = settings.breakpoints;
   }
 
   get begun(): boolean {
-    return this.#startedAt !== undefined;
+    return this.startedAt !== undefined;
+  }
+
+  /** How the run ends, from when that is fixed. Under a store, the result follows once it is saved. */
+  get ending(): Ending | undefined {
+    return this.#decided?.ending;
   }
 
   /** The run's first act, a microtask after its actor starts. */
   begin(): void {
-    this.#startedAt = this.clock.now();
+    this.startedAt = this.clock.now();
+    this.timers.forgetPauses();
+    this.root.startTimeout();
     this.record.emit('run.started', { input: this.root.value });
+    this.heedSignal();
+  }
+
+  heedSignal(): void {
     const { signal } = this.settings;
     if (!signal || this.result) return;
     const cancel = (): void => this.actor?.send({ type: 'cancel', reason: signal.reason });
@@ -88,7 +117,16 @@ export class RunState {
   }
 
   cancel(reason: unknown): void {
-    if (this.gate.cancelling || this.failing) return;
+    const { journal } = this;
+    journal.whenWhole(() => {
+      if (this.gate.cancelling || this.failing || this.ending || this.result) return;
+      const move = { kind: 'cancel', role: '', value: reason } as const;
+      journal.move(journal.root, move, () => this.stopForCancel(reason));
+      this.rest();
+    });
+  }
+
+  stopForCancel(reason: unknown): void {
     this.reason = reason;
     this.gate.cancel();
     this.scope.halt({ error: this.cancelledError(), graceful: true });
@@ -102,12 +140,13 @@ export class RunState {
 
   /** Brings the status up to date. Called after each command, and between pieces of work. */
   rest(): void {
-    if (this.result) return;
+    if (this.result || this.journal.replay) return;
     const before = this.status;
     const status = (this.status = this.gate.settle());
     if (status !== before) {
       this.timers.setPaused(status === 'paused');
       this.record.changed();
+      this.journal.saver?.flush();
       if (status === 'paused' || before === 'paused') this.actor?.send(STATUS_CHANGED);
     }
     if (this.begun && this.#toldPaused !== this.gate.paused) {
@@ -118,29 +157,46 @@ export class RunState {
     if (!this.result && this.debugger.obey()) this.rest();
   }
 
+  decide(ending: Ending): void {
+    const { journal } = this;
+    if (this.#decided) return;
+    this.#decided = { kind: 'result', ending, durationMs: this.#duration() };
+    journal.file(journal.root, this.#decided);
+  }
+
+  #duration(): number {
+    return this.startedAt === undefined ? 0 : this.clock.now() - this.startedAt;
+  }
+
   finish(ending: Ending): void {
     if (this.result) return;
     const { record } = this;
+    if (ending.status !== 'detached') this.decide(ending);
     this.timers.clear();
     this.#forgetSignal?.();
     this.status = ending.status;
     this.result = {
       ...ending,
       data: this.root.chain.data.values,
-      steps: record.steps.view()(),
+      steps: record.startedSteps(),
       errors: record.errors,
-      durationMs: this.#startedAt === undefined ? 0 : this.clock.now() - this.#startedAt,
+      durationMs: this.#decided?.durationMs ?? this.#duration(),
     };
     record.open.clear();
     record.changed();
     record.emit('run.finished', { status: ending.status, result: this.result });
-    this.onStatus?.();
+    this.journal.afterwards(() => this.onStatus?.());
   }
 
-  /** The actor was stopped from outside: abort what runs, and unwind nothing. */
+  /** The machine of a stored run is always the root of its system, and so may be stopped. */
+  stopActor(): void {
+    this.journal.whenWhole(() => soon(() => this.actor?.stop()));
+  }
+
+  /** For a detach, a store's refusal, or an actor that was stopped: abort what runs, and unwind nothing. */
   abandon(error?: Error): void {
     if (this.result) return;
-    const message = `The actor that ran chain ${quote(this.settings.chain)} was stopped.`;
+    const message = `The run of chain ${quote(this.settings.chain)} was detached, or its actor was stopped.`;
     const stop = { error: new CancelledError(message), graceful: false };
     this.finish(error ? { status: 'detached', error } : { status: 'detached' });
     this.scope.halt(stop);

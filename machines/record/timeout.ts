@@ -1,22 +1,38 @@
+import type { Page } from '../journal/page.js';
 import { formatDuration } from '../model/duration.js';
 import { TimeoutError } from '../model/errors.js';
 import { capital } from '../model/wording.js';
 import type { RunState } from './run-state.js';
 import { Scope } from './scope.js';
 
-/** A scope that stops, with no grace, when `ms` have passed. */
+interface Timed {
+  readonly run: RunState;
+  readonly subject: string;
+  readonly page: Page;
+}
+
+/** A scope that stops, with no grace, when `ms` have passed. Only a leaf's runs on during a pause. */
 export function timeoutScope(
-  run: RunState,
+  of: Timed,
   parent: Scope,
-  of: { readonly subject: string },
   ms: number,
-  standsStill: boolean,
+  kind: 'leaf' | 'block' | 'chain',
 ): Scope {
+  const { journal, timers } = of.run;
   const scope = new Scope(parent);
+  const role = `${kind}Timeout`;
   const expire = (): void => {
     const message = `${capital(of.subject)} did not end within ${formatDuration(ms)}. Raise its "timeout" if it needs longer.`;
+    scope.disarm?.();
     scope.halt({ error: new TimeoutError(message, ms), graceful: false, timeout: true });
   };
-  scope.disarm = run.timers.set(ms, expire, standsStill);
+  const due = (): void => journal.move(of.page, { kind: 'timeout', role }, expire);
+  const callOff = timers.set(ms, due, kind !== 'leaf');
+  const player = { role, replay: expire };
+  journal.replay?.park(of.page, player);
+  scope.disarm = () => {
+    callOff();
+    journal.replay?.unpark(player);
+  };
   return scope;
 }

@@ -3,43 +3,70 @@ import { after, type Clock } from '../model/clock.js';
 interface Timer {
   readonly callback: () => void;
   readonly standsStill: boolean;
-  left: number;
-  since: number;
+  /** For one that stands still, on a clock from which the pauses have been taken out. */
+  readonly deadline: number;
   clear: (() => void) | undefined;
 }
 
 /** Every timer of one run, so that a pause can stop some of them and the run's end all of them. */
 export class Timers {
+  /** How long the pauses that have ended were. */
+  idle = 0;
+  pausedAt: number | undefined;
+  /** While it is set, timers are noted as of a replayed move, and none is armed. */
+  replay: { readonly idle: number } | undefined;
   readonly #clock: Clock;
   readonly #timers = new Set<Timer>();
-  #paused = false;
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
+  /** When the first timer is due, if nothing else happens. */
+  get nextAt(): number | undefined {
+    const first = [...this.#timers].reduce(
+      (at, timer) => Math.min(at, this.#dueAt(timer)),
+      Infinity,
+    );
+    return first === Infinity ? undefined : first;
+  }
+
+  idleAt(now: number): number {
+    return this.replay?.idle ?? this.idle + now - (this.pausedAt ?? now);
+  }
+
   /** Returns a function that calls the timer off. One that `standsStill` does not run while paused. */
   set(ms: number, callback: () => void, standsStill = false): () => void {
-    const timer: Timer = { callback, standsStill, left: ms, since: 0, clear: undefined };
+    const now = this.#clock.now();
+    const deadline = now + ms - (standsStill ? this.idleAt(now) : 0);
+    const timer: Timer = { callback, standsStill, deadline, clear: undefined };
     this.#timers.add(timer);
-    if (!(standsStill && this.#paused)) this.#arm(timer);
+    if (!this.replay) this.#arm(timer, now);
     return () => {
       if (this.#timers.delete(timer)) timer.clear?.();
     };
   }
 
   setPaused(paused: boolean): void {
-    if (paused === this.#paused) return;
-    this.#paused = paused;
-    for (const timer of this.#timers) {
-      if (!timer.standsStill) continue;
-      if (paused) {
-        timer.clear?.();
-        timer.clear = undefined;
-        timer.left -= this.#clock.now() - timer.since;
-      } else {
-        this.#arm(timer);
-      }
+    if (paused === (this.pausedAt !== undefined)) return;
+    const now = this.#clock.now();
+    this.idle = this.idleAt(now);
+    this.pausedAt = paused ? now : undefined;
+    for (const timer of this.#timers) if (timer.standsStill) this.#arm(timer, now);
+  }
+
+  /** Time spent paused before the run began is no part of it. */
+  forgetPauses(): void {
+    this.idle = 0;
+    if (this.pausedAt !== undefined) this.pausedAt = this.#clock.now();
+  }
+
+  /** Arms the timers that a replay noted. What is overdue fires now, earliest first. */
+  goLive(): void {
+    const now = this.#clock.now();
+    for (const timer of [...this.#timers].sort((a, b) => this.#dueAt(a) - this.#dueAt(b))) {
+      if (this.#dueAt(timer) <= now) this.#fire(timer);
+      else if (this.#timers.has(timer)) this.#arm(timer, now);
     }
   }
 
@@ -48,10 +75,18 @@ export class Timers {
     this.#timers.clear();
   }
 
-  #arm(timer: Timer): void {
-    timer.since = this.#clock.now();
-    timer.clear = after(this.#clock, timer.left, () => {
-      if (this.#timers.delete(timer)) timer.callback();
-    });
+  #dueAt({ deadline, standsStill }: Timer): number {
+    if (!standsStill) return deadline;
+    return this.pausedAt === undefined ? deadline + this.idle : Infinity;
+  }
+
+  #arm(timer: Timer, now: number): void {
+    const left = this.#dueAt(timer) - now;
+    timer.clear?.();
+    timer.clear = left === Infinity ? undefined : after(this.#clock, left, () => this.#fire(timer));
+  }
+
+  #fire(timer: Timer): void {
+    if (this.#timers.delete(timer)) timer.callback();
   }
 }

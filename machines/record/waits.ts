@@ -1,9 +1,11 @@
+import type { Early } from '../journal/entries.js';
 import { AnswerError } from '../model/errors.js';
 import { findBlock } from '../model/lookup.js';
 import { validate, type Schema } from '../model/schema.js';
 import { andThen } from '../model/thenable.js';
 import type { Block, Callback } from '../model/tree.js';
 import { list, quote, show, subject } from '../model/wording.js';
+import type { BlockFrame } from './block-frame.js';
 import type { RunState } from './run-state.js';
 
 export interface WaitBlock extends Block {
@@ -22,6 +24,7 @@ export interface OpenWait {
 interface Opening {
   readonly shown: OpenWait;
   readonly block: WaitBlock;
+  readonly frame: BlockFrame;
   readonly accept: (answer: unknown) => void;
 }
 
@@ -33,35 +36,41 @@ export class Waits {
   readonly #run: RunState;
   readonly #byId = new Map<string, Opening>();
   readonly #byPath = new Map<string, Opening>();
-  readonly #early = new Map<string, unknown>();
+  readonly #early = new Map<string, Early>();
   /** An answer to one of these is late, not early: kept, it would approve the next opening. */
   readonly #opened = new Set<string>();
-  #openings = 0;
 
   constructor(run: RunState) {
+    const { loaded, root } = run.journal;
     this.#run = run;
+    if (!loaded) return;
+    for (const entry of root.all('early')) this.#early.set(entry.target, entry);
+    for (const { block, path, record } of root.all('note')) {
+      if (block === 'waitFor' && record.status !== 'running') this.#opened.add(path);
+    }
   }
 
   list(): OpenWait[] {
     return Array.from(this.#byId.values(), ({ shown }) => shown);
   }
 
-  /** Hands over the answer that was kept for this path, if there is one. */
-  takeEarly(block: WaitBlock, path: string): { answer: unknown } | undefined {
+  /** The answer that was kept for this path, if there is one. It stays until `useUp` is called. */
+  early(block: WaitBlock, path: string): { answer: unknown; useUp: () => void } | undefined {
     if (!block.early) return undefined;
     const [oldest = ''] = this.#opened.add(path);
     if (this.#opened.size > OPENINGS_KEPT) this.#opened.delete(oldest);
-    const answer = this.#early.get(path);
-    return this.#early.delete(path) ? { answer } : undefined;
+    const { journal } = this.#run;
+    const entry = this.#early.get(path);
+    if (!entry) return undefined;
+    this.#early.delete(path);
+    return { answer: entry.answer, useUp: () => journal.remove(journal.root, entry) };
   }
 
-  open(block: WaitBlock, path: string, prompt: unknown, accept: Opening['accept']): OpenWait {
-    // No path can look like this, whatever its names.
-    const shown = { id: `${path}[#${++this.#openings}]`, path, prompt };
-    const opening = { shown, block, accept };
+  open(frame: BlockFrame, shown: OpenWait, accept: Opening['accept']): void {
+    const opening = { shown, block: frame.block as WaitBlock, frame, accept };
     this.#byId.set(shown.id, opening);
-    this.#byPath.set(path, opening);
-    return shown;
+    this.#byPath.set(shown.path, opening);
+    this.#run.record.changed();
   }
 
   close({ id, path }: OpenWait): void {
@@ -69,7 +78,10 @@ export class Waits {
     this.#run.record.changed();
   }
 
+  /** Under a store, it resolves once the answer has been saved. */
   async answer(target: string, value: unknown): Promise<void> {
+    const { journal } = this.#run;
+    if (journal.replay) await new Promise<void>((resolve) => journal.afterwards(resolve));
     const opening = this.#byId.get(target) ?? this.#byPath.get(target);
     const block = opening?.block ?? this.#takesEarly(target);
     if (!block || this.#run.result) throw this.#notOpen(target);
@@ -79,10 +91,21 @@ export class Waits {
       // The schema may have taken its time, so look again.
       const now = opening ? this.#byId.get(opening.shown.id) : this.#byPath.get(path);
       if (this.#run.result) throw this.#notOpen(target);
-      if (now) now.accept(answer);
-      else if (!opening && this.#takesEarly(path)) this.#early.set(path, answer);
-      else throw this.#notOpen(target);
+      journal.saver?.check(answer, what);
+      if (now) return now.accept(answer);
+      if (opening || !this.#takesEarly(path)) throw this.#notOpen(target);
+      const entry = journal.file(journal.root, { kind: 'early' as const, target: path, answer });
+      this.#early.set(path, entry);
     });
+    // The wait makes its move a microtask after it has its answer, unless the run is let go of first.
+    if (
+      opening &&
+      this.#run.status === 'detached' &&
+      opening.frame.outcome.status !== 'completed'
+    ) {
+      throw this.#notOpen(target);
+    }
+    await journal.saver?.saved();
   }
 
   #takesEarly(path: string): WaitBlock | undefined {

@@ -13,6 +13,8 @@ import { defineLoop } from '../blocks/loop.js';
 import { defineParallel, defineRace } from '../blocks/parallel.js';
 import { defineStep, defineTap } from '../blocks/step.js';
 import { defineSleep, defineWaitFor } from '../blocks/wait.js';
+import { open, peek, restore } from '../durable/restore.js';
+import type { RunSnapshot } from '../run/snapshot.js';
 import { addData } from '../options/header.js';
 import { outputOf, type Run } from '../run/handle.js';
 import { machineOf, prepareRun, startRun } from '../run/start.js';
@@ -138,6 +140,18 @@ export class Builder {
   async run(input?: unknown, options?: unknown): Promise<unknown> {
     const prepared = prepareRun(this.#whole('run')[BODY], input, options);
     return outputOf(await startRun(prepared).result, prepared.state);
+  }
+
+  restore(text: unknown, options?: unknown): Run {
+    return restore(this.#whole('restore')[BODY], text, options);
+  }
+
+  open(id: unknown, options: unknown): Promise<Run> {
+    return open(this.#whole('open')[BODY], id, options);
+  }
+
+  peek(id: unknown, options: unknown): Promise<RunSnapshot> {
+    return peek(this.#whole('peek')[BODY], id, options);
   }
 
   toMachine(options?: unknown): AnyStateMachine {

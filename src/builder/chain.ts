@@ -10,6 +10,9 @@ import type { ParallelMethods } from '../blocks/parallel.js';
 import type { StepMethods } from '../blocks/step.js';
 import type { WaitMethods } from '../blocks/wait.js';
 import { toHeader, type ChainOptions, type Reducers } from '../options/header.js';
+import type { Store } from '../durable/store.js';
+import type { OpenOptions, RestoreArgs } from '../options/restore.js';
+import type { RunSnapshot } from '../run/snapshot.js';
 import type { MachineArgs, RunArgs } from '../options/run.js';
 import type { Run } from '../run/handle.js';
 import type { ChainMachine } from '../run/start.js';
@@ -70,6 +73,15 @@ export interface Chain<
 
   /** Resolves to the output, or rejects with the result's error or a `CancelledError`. */
   run(...args: RunArgs<Input, Of>): Promise<Output | Early>;
+
+  /** Goes on from the text of `run.checkpoint()`. Throws a `RestoreError` if it cannot. */
+  restore(text: string, ...args: RestoreArgs<Of>): Run<Output | Early, T.DataOf<Of>>;
+
+  /** Goes on with a stored run, and owns it: the next write of an earlier owner is refused. */
+  open(id: string, options: OpenOptions<Of>): Promise<Run<Output | Early, T.DataOf<Of>>>;
+
+  /** A stored run's snapshot. It neither owns the run nor runs anything. */
+  peek(id: string, options: { store: Store }): Promise<RunSnapshot<T.DataOf<Of>>>;
 
   /** The XState machine that `start` runs. Its input is the chain's, and its output the run's result. */
   toMachine(...args: MachineArgs<Of>): ChainMachine<Input, Output | Early, T.DataOf<Of>>;

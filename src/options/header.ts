@@ -2,14 +2,17 @@
 
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
-import type { ChainHeader, Reducer, ReducerName } from '../../machines/model/tree.js';
+import type { ChainHeader, Codec, Reducer, ReducerName } from '../../machines/model/tree.js';
 import { capital, list, messageOf, quote } from '../../machines/model/wording.js';
 import { isPlainObject, REDUCER_NAMES, reducerWants } from '../../machines/record/data.js';
 import * as is from './check.js';
 import { retry, toRetryPolicy, type Retry } from './retry.js';
 
 export interface ChainOptions {
+  /** A stored run is restored only by a chain of the same version. */
   version?: string | number;
+  /** For storing values that are not plain data, by a name that is stored with them. */
+  codecs?: Record<string, Codec>;
   /** For the whole chain. It stands still while the run is paused. */
   timeout?: Duration;
   /** For the steps that set none of their own. */
@@ -43,6 +46,7 @@ const CHAIN = {
   ),
   timeout: is.timeout,
   defaults: is.anything,
+  codecs: is.rule<Record<string, unknown>>('an object with a codec for each name', isPlainObject),
   description: is.text,
 };
 
@@ -56,12 +60,27 @@ export function toHeader(given: unknown, options: unknown): ChainHeader {
   return {
     ...checked,
     name,
+    codecs: toCodecs(checked.codecs ?? {}, subject),
     timeout: toMilliseconds(checked.timeout),
     defaults: {
       retry: toRetryPolicy(defaults.retry, subject, 'defaults.retry'),
       timeout: toMilliseconds(defaults.timeout),
     },
   };
+}
+
+const CODEC = is.withMethods<Codec>('is', 'encode', 'decode');
+const CODEC_NAME = is.rule<string>('letters, digits, "_", "-" and "."', (name) =>
+  /^[\w.-]+$/.test(String(name)),
+);
+
+function toCodecs(given: Record<string, unknown>, subject: string): Map<string, Codec> {
+  return new Map(
+    Object.entries(given).map(([name, codec]) => [
+      is.checkValue(CODEC_NAME, name, subject, 'the name of a codec'),
+      is.checkValue(CODEC, codec, subject, `the codec ${quote(name)}`),
+    ]),
+  );
 }
 
 export const plainObject = is.rule<Record<string, unknown>>('a plain object', isPlainObject);

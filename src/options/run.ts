@@ -8,6 +8,7 @@ import { LOG_LEVELS, type Logger } from '../../machines/record/logger.js';
 import type { RunSettings } from '../../machines/record/run-state.js';
 import type { DataOf, ServicesOf } from '../builder/inference.js';
 import { childChart } from '../compiler.js';
+import type { Store } from '../durable/store.js';
 import { breakpoints, toBreakpoints } from './breakpoints.js';
 import * as is from './check.js';
 import { plainObject } from './header.js';
@@ -36,11 +37,13 @@ export interface RunOptions<Data = unknown, Services = unknown> extends MachineO
   Data,
   Services
 > {
+  /** Saves each outcome before the next block starts. */
+  store?: Store;
   /** Passed to XState's `createActor`. */
   inspect?: Observer<InspectionEvent> | ((event: InspectionEvent) => void);
 }
 
-type OptionsArg<Options, Services> = unknown extends Services
+export type OptionsArg<Options, Services> = unknown extends Services
   ? [options?: Options]
   : [options: Options & { services: Services }];
 
@@ -74,6 +77,7 @@ export const MACHINE = {
 
 export const RUN = {
   ...MACHINE,
+  store: is.withMethods<Store>('create', 'read', 'claim', 'append'),
   inspect: is.rule<RunOptions['inspect']>(
     'a function or an observer',
     (value) => is.isFunction(value) || is.isObject(value),
@@ -89,7 +93,7 @@ export const runSubject = (body: Body): string =>
 export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): RunSettings {
   const { id = randomId(), clock = systemClock, history = HISTORY } = options;
   const { logger, services, data, signal } = options;
-  const startAt = positionOf(body, options.startAt);
+  const startAt = positionOf(body, options.startAt, 'startAt');
   const grace = toMilliseconds(options.grace) ?? GRACE;
   const chain = body.header?.name ?? '';
   return {
@@ -108,7 +112,7 @@ export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): Run
   };
 }
 
-function positionOf(body: Body, startAt: string | undefined): number {
+export function positionOf(body: Body, startAt: string | undefined, option: string): number {
   const position =
     startAt === undefined ? 0 : body.blocks.findIndex(({ name }) => name === startAt);
   if (position >= 0) return position;
@@ -116,11 +120,11 @@ function positionOf(body: Body, startAt: string | undefined): number {
     body.blocks.map(({ name }) => name),
     'or',
   );
-  throw is.badValue(runSubject(body), '"startAt"', startAt, `a top-level block: ${names}`);
+  throw is.badValue(runSubject(body), quote(option), startAt, `a top-level block: ${names}`);
 }
 
 /** A page that is not served securely has no `randomUUID`. */
-function randomId(): string {
+export function randomId(): string {
   if (typeof crypto.randomUUID === 'function') return crypto.randomUUID();
   const words = crypto.getRandomValues(new Uint32Array(4));
   return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');

@@ -33,6 +33,7 @@ export function createDebugger(run: RunState, send: (event: ChainEvent) => void)
     skip: () => send({ type: 'skip' }),
     edit(changes) {
       is.checkOptions(EDIT, changes ?? null, `an edit of ${runSubject(definition)}`);
+      run.journal.saver?.check({ ...changes }, `an edit of ${runSubject(definition)}`);
       send({ ...(changes as Edit), type: 'edit' });
     },
     setBreakpoints(list) {

@@ -11,6 +11,7 @@ import {
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
 import { REPLY, type ChainEvent } from '../../machines/run.js';
+import { checkpoint, noteState } from '../durable/writing.js';
 import * as is from '../options/check.js';
 import { runSubject } from '../options/run.js';
 import { createDebugger, type RunDebugger } from './debug.js';
@@ -47,6 +48,13 @@ export interface Run<Output = unknown, Data = unknown> {
   /** The events from now up to `run.finished`. */
   events(this: void): AsyncIterableIterator<RunEvent>;
   readonly debug: RunDebugger<Data>;
+  /** The run as JSON text, for `chain.restore`. Throws if it holds a value that cannot be stored. */
+  checkpoint(this: void): string;
+  /**
+   * Stops work in this process, without ending or unwinding the run. Running attempts are aborted.
+   * Resolves once the store has all that has happened.
+   */
+  detach(this: void): Promise<void>;
 }
 
 /** A registered symbol, so that a tool loaded by `import` can watch a run made by `require`. */
@@ -128,6 +136,15 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     },
     events: () => streamEvents(run),
     debug: createDebugger(run, send),
+    checkpoint: () => checkpoint(run),
+    async detach() {
+      if (!run.result && !run.ending) {
+        noteState(run);
+        run.abandon();
+        run.stopActor();
+      }
+      await run.journal.saver?.saved();
+    },
     ...{ [STATE]: () => run },
   };
 }
@@ -136,6 +153,6 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
 export function outputOf(result: RunResult, run: RunState): unknown {
   if (result.status === 'completed') return result.output;
   if (result.status === 'cancelled') throw run.cancelledError();
-  const stopped = `The actor that ran chain ${quote(run.settings.chain)} was stopped.`;
+  const stopped = `The run of chain ${quote(run.settings.chain)} was detached, or its actor was stopped.`;
   throw result.error ?? new CancelledError(stopped);
 }

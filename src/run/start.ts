@@ -19,8 +19,9 @@ import type { RunResult } from '../../machines/record/result.js';
 import { RunState } from '../../machines/record/run-state.js';
 import type { ChainEvent } from '../../machines/run.js';
 import { compileRoot } from '../compiler.js';
+import { StoreSaver } from '../durable/saver.js';
 import { checkOptions } from '../options/check.js';
-import { MACHINE, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
+import { MACHINE, randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
 import { createHandle, type Run } from './handle.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
@@ -94,8 +95,21 @@ function harmless(
 export function prepareRun(body: Body, input: unknown, given: unknown): Prepared {
   const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
   const state = new RunState(body, input, toSettings(body, options));
-  const inspect = options.inspect && harmless(options.inspect, state);
-  return { state, actor: createActor(machineOf(body), { input: new Handover(state), inspect }) };
+  if (options.store) {
+    const saver = (state.journal.saver = new StoreSaver(state, options.store, randomId()));
+    saver.check(input, `the input of ${runSubject(body)}`);
+    saver.check(state.root.chain.data.values, `the data of ${runSubject(body)}`);
+  }
+  return { state, actor: actorFor(body, state, options.inspect) };
+}
+
+export function actorFor(
+  body: Body,
+  state: RunState,
+  observer: RunOptions['inspect'],
+): AnyActorRef {
+  const inspect = observer && harmless(observer, state);
+  return createActor(machineOf(body), { input: new Handover(state), inspect });
 }
 
 export function startRun({ state, actor }: Prepared): Run {

@@ -1,0 +1,200 @@
+import type { AnyActorScope } from 'xstate';
+import type { BeginMove, EndMove, Move, Unfiled } from '../journal/entries.js';
+import type { Page } from '../journal/page.js';
+import { begin, fastForward, nextAttempt, useUp } from '../journal/resuming.js';
+import { completed, failed, SKIPPED, type Outcome } from '../model/outcome.js';
+import { andThen } from '../model/thenable.js';
+import { forgetAttempt } from '../record/attempts.js';
+import type { BlockFrame } from '../record/block-frame.js';
+import type { Values } from '../record/data.js';
+import type { Lane } from '../record/lane.js';
+import { Invocation } from './context.js';
+import type { Caller, Job } from './job.js';
+import { Task } from './task.js';
+
+/** How a call ended, as far as that is more than its outcome. */
+export interface Ended {
+  /** User code was called, and not only about to be. */
+  readonly invocation?: Invocation | undefined;
+  readonly launched?: boolean;
+  readonly abandoned?: boolean;
+  readonly dropsWrites?: boolean | undefined;
+  /** What it threw after its signal had aborted. */
+  readonly lost?: Outcome | undefined;
+}
+
+/** The half of a call that writes its moves to the journal, and makes them again on restore. */
+export abstract class RecordedCall extends Task {
+  readonly frame: BlockFrame | undefined;
+  protected readonly job: Job;
+  /** Its attempt was under way when the run was stored, and may have had its effect. */
+  protected inFlight = false;
+
+  constructor(lane: Lane, host: AnyActorScope, job: Job) {
+    super(lane, host);
+    this.job = job;
+    this.frame = lane.hook ?? lane.current;
+  }
+
+  override get page(): Page {
+    return this.role === 'startBody' || !this.frame ? this.lane.body.page : this.frame.page;
+  }
+
+  get opens(): boolean {
+    return this.lane.inBlock && this.frame?.phase === 'entering';
+  }
+
+  /** Ends the call if its block is passed over, or is one that a retry keeps. */
+  protected passesBy(): boolean {
+    const { frame, run, role } = this;
+    if (frame?.passedOver) {
+      this.end({ kind: 'pass', role, outcome: SKIPPED }, () => this.#take(SKIPPED));
+      return true;
+    }
+    if (!frame || !run.journal.loaded) return false;
+    const entered = frame.page.last('entered');
+    if (entered) frame.decisions = new Map([...entered.decisions, ...(frame.decisions ?? [])]);
+    const kept = frame.page.last('kept');
+    if (!kept || !this.opens) return false;
+    const { outcome, attempt, uncertain, edited } = kept;
+    const closed = {
+      kind: 'closed',
+      role,
+      outcome,
+      attempt,
+      uncertain,
+      edited,
+      paid: true,
+    } as const;
+    this.end(closed, () => (useUp(frame, kept), fastForward(frame, closed)));
+    return true;
+  }
+
+  /** Under a store, it returns what to tell listeners once the beginning has been saved. */
+  protected begin(frame: BlockFrame): (() => void)[] | undefined {
+    const { journal } = this.run;
+    const move = nextAttempt(frame, this.role);
+    let untold: (() => void)[] | undefined;
+    journal.move(frame.page, move, () => {
+      if (journal.saver) untold = journal.capture(() => begin(frame, move));
+      else begin(frame, move);
+    });
+    return untold;
+  }
+
+  protected breakOff(kind: 'interrupt' | 'lost', uncertain: boolean): void {
+    const move = { kind, role: this.role, value: uncertain };
+    this.run.journal.move(this.page, move, () => this.#breakOff(kind, uncertain));
+  }
+
+  /** Writes the outcome and the call's data to the record, and lets the chart go on. */
+  protected conclude(outcome: Outcome, ended: Ended = {}): void {
+    const { frame, job, run, role } = this;
+    const { invocation, lost } = ended;
+    const writes = ended.dropsWrites ? undefined : invocation?.writes;
+    let values: Values | undefined;
+    let saved = outcome;
+    try {
+      if (job.stored && outcome.status === 'completed')
+        saved = completed(job.stored.save(outcome.output));
+      if (run.journal.saver) this.#checkStorable(saved, writes?.patches);
+      values = writes?.view;
+    } catch (error) {
+      // Others may have written since, so that a reducer refuses the combination.
+      if (outcome.status !== 'cancelled') saved = outcome = failed(error);
+    }
+    const move: Unfiled<EndMove> = { kind: 'end', role, outcome: saved };
+    const unknown = ended.abandoned
+      ? invocation !== undefined || this.inFlight
+      : this.inFlight && !invocation;
+    if (unknown && job.hasEffect) move.uncertain = true;
+    if (job.stored && invocation?.saw) move.saw = invocation.saw;
+    this.end(move, () => {
+      if (lost?.status === 'failed') run.record.addError({ ...lost, origin: frame?.origin });
+      if (move.uncertain) frame?.markUncertain();
+      this.#take(outcome, ended.launched, () => {
+        if (!frame || !values || !writes) return;
+        const { path } = frame.page;
+        const each = writes.patches.map((patch) => ({ path, role, patch }));
+        frame.body.chain.log.commit(values, each, frame.body.fleeting);
+        run.record.changed();
+      });
+      return outcome;
+    });
+  }
+
+  override replay(move: Move): unknown {
+    const { frame, job, lane } = this;
+    if (frame) frame.reached = true;
+    if (move.kind === 'end' || move.kind === 'pass') {
+      const { outcome, saw } = move;
+      if (move.uncertain) frame?.markUncertain();
+      if (!job.stored || outcome.status !== 'completed') return this.deliver(this.#take(outcome));
+      return andThen(job.stored.load(outcome.output, lane, this.#recaller(saw)), (value) =>
+        this.deliver(this.#take(completed(value))),
+      );
+    }
+    if (!frame) return undefined;
+    if (move.kind === 'closed') this.deliver(fastForward(frame, move));
+    else if (move.kind === 'edit') frame.replaceInput(move.value);
+    else if (move.kind === 'begin') this.#beginAgain(frame, move);
+    else if (move.kind === 'interrupt' || move.kind === 'lost')
+      this.#breakOff(move.kind, move.value === true);
+    return undefined;
+  }
+
+  waive(): void {
+    const { frame, job, lane, role } = this;
+    if (frame && job.begins) begin(frame, { kind: 'begin', role, attempt: frame.attempt + 1 });
+    this.deliver(this.#take(completed(job.waived?.(lane))));
+  }
+
+  /** An attempt that was under way starts again, with the same number and a fresh timeout. */
+  prepare(): void {
+    const { frame, job } = this;
+    if (!frame || !job.hasEffect || !job.begins || frame.phase !== 'attempting') return;
+    this.inFlight = true;
+    if (!frame.scope.stop) this.breakOff('lost', false);
+  }
+
+  #beginAgain(frame: BlockFrame, move: BeginMove): void {
+    this.inFlight = false;
+    if (frame.phase === 'attempting') forgetAttempt(frame);
+    begin(frame, move);
+  }
+
+  #breakOff(kind: 'interrupt' | 'lost', uncertain: boolean): void {
+    const { frame } = this.lane;
+    if (kind === 'lost') this.inFlight = true;
+    if (uncertain) frame.markUncertain();
+    forgetAttempt(frame);
+  }
+
+  #take(outcome: Outcome, launched = false, commit?: () => void): Outcome {
+    const { frame, job } = this;
+    if (!frame) return outcome;
+    if (job.decision && outcome.status === 'completed') {
+      (frame.decisions ??= new Map()).set(job.decision, outcome);
+    }
+    if (!job.conclude?.(frame, outcome, launched)) commit?.();
+    return outcome;
+  }
+
+  #checkStorable(outcome: Outcome, patches: readonly Values[] = []): void {
+    const { saver } = this.run.journal;
+    const who = (this.frame ?? this.lane.body).subject;
+    if (outcome.status === 'completed') saver?.check(outcome.output, `the output of ${who}`);
+    if (outcome.status === 'failed') saver?.check(outcome.error, `what ${who} threw`);
+    for (const patch of patches) saver?.check(patch, `the data that ${who} wrote`);
+  }
+
+  /** For user code that a restore has to call again. It sees the data that it saw, and writes nothing. */
+  #recaller(saw: Values | undefined): Caller {
+    const invocation = Object.assign(new Invocation(this.lane.frame), { ended: true, pinned: saw });
+    return {
+      check: () => undefined,
+      context: () => invocation.context(),
+      abort: (reason) => invocation.abort(reason),
+    };
+  }
+}

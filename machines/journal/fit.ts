@@ -1,0 +1,56 @@
+/** Whether a chain still has every recorded block where it stood. */
+
+import { RestoreError } from '../model/errors.js';
+import { findPlace } from '../model/lookup.js';
+import type { Body } from '../model/tree.js';
+import { quote } from '../model/wording.js';
+import type { Kept, Entered, Note } from './entries.js';
+import type { Page } from './page.js';
+
+const DIFFERENCES_IN_MESSAGE = 5;
+
+export function changed(chain: string, difference: string): RestoreError {
+  return new RestoreError(
+    `Chain ${quote(chain)} has changed since the run was stored: ${difference}. Restore the run with the chain that started it, and keep that one until its runs have ended.`,
+    'CHAIN_CHANGED',
+  );
+}
+
+/** The latest word on what the block at a page is. A page that is no block's has none. */
+export function standingOf(page: Page): Note | Kept | Entered | undefined {
+  return page.entries.findLast(
+    (entry) => entry.kind === 'note' || entry.kind === 'kept' || entry.kind === 'entered',
+  );
+}
+
+/** `page` is that of the body. What a `dynamic` block built is checked once it has been built again. */
+export function checkFit(body: Body, page: Page, chain: string): void {
+  const differences = new Set<string>();
+  const skip = page.path === '' ? 0 : page.path.length + 1;
+  const visit = (at: Page): void => {
+    const was = at === page ? undefined : standingOf(at);
+    const now = was && findPlace(body, at.path.slice(skip));
+    const name = quote(at.path.replace(/\[\d+\]/g, '[…]'));
+    if (was && !now) return void differences.add(`${name} is gone`);
+    if (was && now && now.block.pattern.kind !== was.block) {
+      return void differences.add(
+        `${name} was a ${was.block} and is now a ${now.block.pattern.kind}`,
+      );
+    }
+    if (was && now && now.position !== was.position) {
+      differences.add(
+        `${name} was block ${was.position + 1} of its body and is now block ${now.position + 1}`,
+      );
+    }
+    if (was?.block === 'dynamic') return;
+    for (const child of at.children?.values() ?? []) {
+      // Beside the built chain's blocks lie those of the dynamic block's own fallback.
+      if (at !== page || child.key !== 'fallback' || standingOf(child)) visit(child);
+    }
+  };
+  visit(page);
+  if (differences.size === 0) return;
+  const shown = [...differences].slice(0, DIFFERENCES_IN_MESSAGE);
+  if (differences.size > shown.length) shown.push(`and ${differences.size - shown.length} more`);
+  throw changed(chain, shown.join('; '));
+}

@@ -1,0 +1,163 @@
+/** From a journal that has been read to a run that goes on. */
+
+import { soon } from '../../machines/actors/turn.js';
+import type { Replay } from '../../machines/journal/replay.js';
+import { checkFit } from '../../machines/journal/fit.js';
+import { systemClock } from '../../machines/model/clock.js';
+import { RestoreError } from '../../machines/model/errors.js';
+import { andThen, isThenable, type MaybePromise } from '../../machines/model/thenable.js';
+import type { Body } from '../../machines/model/tree.js';
+import { capital, messageOf, quote } from '../../machines/model/wording.js';
+import { RunState } from '../../machines/record/run-state.js';
+import * as is from '../options/check.js';
+import { OPEN, RESTORE, STORE, type CheckedRestore } from '../options/restore.js';
+import { positionOf, randomId, runSubject, toSettings } from '../options/run.js';
+import { createHandle, type Run } from '../run/handle.js';
+import type { RunSnapshot } from '../run/snapshot.js';
+import { actorFor } from '../run/start.js';
+import { snapshotOf } from './peek.js';
+import { readRun, type Read } from './reading.js';
+import { seedRetry } from './retry.js';
+import { rewind } from './rewind.js';
+import { StoreSaver } from './saver.js';
+import type { Store, StoredRun } from './store.js';
+
+/** Returns whether the journal was changed. */
+function prepare(
+  body: Body,
+  read: Read,
+  { retry, from, clock = systemClock }: CheckedRestore,
+): boolean {
+  const subject = runSubject(body);
+  if (retry && from !== undefined)
+    throw is.badValue(subject, '"from"', from, 'either "from" or "retry"');
+  const status = read.root.last('result')?.ending.status;
+  const retries = retry === true && (status === 'failed' || status === 'cancelled');
+  if (retries) seedRetry(read);
+  if (from !== undefined) rewind(body, read, positionOf(body, from, 'from'), clock.now());
+  // The result of a run that has ended does not depend on the chain's blocks.
+  if (!read.root.last('result')) checkFit(body, read.root, read.head.chain);
+  return retries || from !== undefined;
+}
+
+/** A run whose chart is being brought to where it was. It does nothing until it is woken. */
+class Sleeper {
+  readonly state: RunState;
+  readonly handle: Run;
+  readonly #replay: Replay;
+
+  constructor(body: Body, read: Read, options: CheckedRestore) {
+    const { head } = read;
+    head.id = options.id ?? head.id;
+    const { id, data, startAt } = head;
+    const settings = { ...toSettings(body, { ...options, id, data }), startAt };
+    this.state = new RunState(body, head.input, settings, read);
+    this.#replay = this.state.journal.replay as Replay;
+    this.handle = createHandle(this.state, actorFor(body, this.state, options.inspect));
+  }
+
+  replay(): MaybePromise<void> {
+    const refuse = (cause: unknown): never => {
+      const message = `${capital(runSubject(this.state.root.definition))} cannot be restored: ${messageOf(cause)}`;
+      const error =
+        cause instanceof RestoreError
+          ? cause
+          : new RestoreError(message, 'CHAIN_CHANGED', { cause });
+      this.discard(error);
+      throw error;
+    };
+    try {
+      this.handle.actor.start();
+      const played = this.#replay.play();
+      return isThenable(played) ? Promise.resolve(played).then(undefined, refuse) : played;
+    } catch (error) {
+      return refuse(error);
+    }
+  }
+
+  /** `ticks` microtasks later it tells what has happened, and starts work. */
+  wake(ticks: number): Run {
+    this.#replay.goLive();
+    const later = (left: number): void =>
+      soon(() => (left > 1 ? later(left - 1) : this.state.journal.speak()));
+    later(ticks);
+    return this.handle;
+  }
+
+  discard(error?: Error): void {
+    const { state } = this;
+    state.journal.saver = undefined;
+    state.abandon(error);
+    state.stopActor();
+    this.wake(1);
+  }
+}
+
+export function restore(body: Body, text: unknown, given: unknown): Run {
+  const options = is.checkOptions(RESTORE, given, runSubject(body));
+  const read = readRun(body, [text], 'The checkpoint');
+  prepare(body, read, options);
+  const sleeper = new Sleeper(body, read, options);
+  const { state, handle } = sleeper;
+  if (options.store) state.journal.saver = new StoreSaver(state, options.store, randomId());
+  const woken = andThen(sleeper.replay(), () => sleeper.wake(1));
+  // A refusal that comes this late is the run's result.
+  if (isThenable(woken)) woken.then(undefined, () => undefined);
+  return handle;
+}
+
+function checkTarget(body: Body, id: unknown, store: unknown): [id: string, store: Store] {
+  const subject = runSubject(body);
+  return [
+    is.checkValue(is.name, id, subject, 'its id'),
+    is.checkValue(STORE, store, subject, '"store"'),
+  ];
+}
+
+function readStored(body: Body, id: string, stored: StoredRun | undefined): Read {
+  if (stored) return readRun(body, stored.chunks, `The stored run ${quote(id)}`);
+  throw new RestoreError(
+    `The store has no run with the id ${quote(id)}. Check the id and the store.`,
+    'RUN_NOT_FOUND',
+  );
+}
+
+/** What `await` takes to hand the run to the caller of `open`, whose listeners and commands come first. */
+const HANDOVER_TICKS = 8;
+
+export async function open(body: Body, givenId: unknown, given: unknown): Promise<Run> {
+  const options = is.checkOptions(OPEN, given, runSubject(body));
+  const [id, store] = checkTarget(body, givenId, options.store);
+  const owner = randomId();
+  const revive = async (stored: StoredRun | undefined): Promise<Sleeper> => {
+    const read = readStored(body, id, stored);
+    const stale = prepare(body, read, options);
+    const sleeper = new Sleeper(body, read, options);
+    const { state } = sleeper;
+    const held = { chunks: stored?.chunks ?? [], garbage: read.garbage, stale };
+    if (!state.ending) state.journal.saver = new StoreSaver(state, store, owner, held);
+    await sleeper.replay();
+    return sleeper;
+  };
+
+  // The claim comes last, so that an opener who is refused has not taken the run from its owner.
+  const seen = await store.read(id);
+  let sleeper = await revive(seen);
+  if (!sleeper.state.journal.saver) return sleeper.wake(HANDOVER_TICKS);
+  const claimed = await store.claim(id, owner).catch((error: unknown) => {
+    sleeper.discard();
+    throw error;
+  });
+  const [before, now] = [seen?.chunks ?? [], claimed?.chunks ?? []];
+  if (before.length !== now.length || before.at(-1) !== now.at(-1)) {
+    sleeper.discard();
+    sleeper = await revive(claimed);
+  }
+  return sleeper.wake(HANDOVER_TICKS);
+}
+
+export async function peek(body: Body, givenId: unknown, given: unknown): Promise<RunSnapshot> {
+  const options = is.checkOptions({ store: STORE }, given, runSubject(body));
+  const [id, store] = checkTarget(body, givenId, options.store);
+  return snapshotOf(body, readStored(body, id, await store.read(id)));
+}

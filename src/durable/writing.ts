@@ -1,0 +1,115 @@
+/** From a journal to the text of a checkpoint, or of one chunk in a store. */
+
+import { isMove, type Entry, type StateEntry } from '../../machines/journal/entries.js';
+import type { Outcome } from '../../machines/model/outcome.js';
+import { quote } from '../../machines/model/wording.js';
+import type { RunStatus } from '../../machines/record/result.js';
+import type { RunState } from '../../machines/record/run-state.js';
+import { serializerOf, type Serializer } from './values.js';
+
+export const FORMAT = 'stepchart';
+export const FORMAT_VERSION = 1;
+
+/** The status that the run has once all that it has filed is stored. */
+function statusOf({ ending, gate, status }: RunState): RunStatus {
+  if (ending) return ending.status;
+  if (gate.cancelling) return 'cancelling';
+  if (gate.open) return gate.onlyWaits ? 'waiting' : 'running';
+  return status === 'paused' ? status : 'pausing';
+}
+
+/** Brings the entry up to date that holds what no move does. A detached run keeps the one it had. */
+export function noteState(run: RunState): RunStatus {
+  const { journal, gate, timers, startedAt } = run;
+  const filed = journal.root.last('state');
+  if (filed && (journal.replay || run.status === 'detached')) return filed.status;
+  const { idle, pausedAt } = timers;
+  const paused = !gate.open && !gate.cancelling;
+  const { holdsEnd } = run.debugger;
+  const now = { status: statusOf(run), paused, holdsEnd, startedAt, idle, pausedAt };
+  if (!filed) journal.file(journal.root, { kind: 'state', ...now });
+  else if (Object.entries(now).some(([key, value]) => filed[key as keyof StateEntry] !== value)) {
+    journal.touch(Object.assign(filed, now));
+  }
+  return now.status;
+}
+
+/** A reason or an absorbed error is worth its message, but not a run that cannot be stored. */
+function lenient(entry: Entry, serializer: Serializer): Entry {
+  if (entry.kind === 'cancel' || entry.kind === 'broke')
+    return { ...entry, value: serializer.orText(entry.value) };
+  if (entry.kind === 'error') {
+    return {
+      ...entry,
+      failure: { ...entry.failure, error: serializer.orText(entry.failure.error) },
+    };
+  }
+  if (entry.kind !== 'result' || entry.ending.status !== 'cancelled') return entry;
+  return { ...entry, ending: { ...entry.ending, reason: serializer.orText(entry.ending.reason) } };
+}
+
+/** The user's values in an entry, each with the words for it. */
+function valuesIn(entry: Entry, chain: string): [value: unknown, what: string][] {
+  const block = (path: string): string =>
+    `${path ? `${quote(path)} in ` : ''}chain ${quote(chain)}`;
+  const of = block(entry.path);
+  const ended = (
+    outcome: Partial<Outcome & { output: unknown; error: unknown }>,
+  ): [unknown, string][] => [
+    [outcome.output, `the output of ${of}`],
+    [outcome.error, `what ${of} threw`],
+  ];
+  if (entry.kind === 'head')
+    return [
+      [entry.input, `the input of ${of}`],
+      [entry.data, `the data of ${of}`],
+    ];
+  if (entry.kind === 'data')
+    return entry.writes.map(({ path, patch, raw }) => [
+      { ...patch, ...raw },
+      `the data that ${block(path)} wrote`,
+    ]);
+  if (entry.kind === 'note') return ended(entry.record as never);
+  if (entry.kind === 'launch') return [[entry.item, `item ${entry.index} of ${of}`]];
+  if (isMove(entry) && 'outcome' in entry) return ended(entry.outcome as never);
+  return [];
+}
+
+export function toChunk(
+  run: RunState,
+  entries: readonly Entry[],
+  drop: readonly number[] = [],
+): string {
+  const serializer = serializerOf(run.root.definition);
+  const { chain } = run.settings;
+  let text: string;
+  try {
+    text = serializer.stringify(entries.map((entry) => lenient(entry, serializer)));
+  } catch (error) {
+    for (const entry of entries)
+      for (const [value, what] of valuesIn(entry, chain)) serializer.check(value, what);
+    for (const entry of entries)
+      serializer.check(
+        lenient(entry, serializer),
+        `the record of ${quote(entry.path)} in chain ${quote(chain)}`,
+      );
+    throw error;
+  }
+  const dropped = drop.length > 0 ? `"drop":[${toRanges(drop).join()}],` : '';
+  return `{"format":"${FORMAT}","version":${FORMAT_VERSION},"seq":${run.journal.seq},${dropped}"entries":${text}}`;
+}
+
+/** First and last of each unbroken series, one after another. */
+function toRanges(numbers: readonly number[]): number[] {
+  const ranges: number[] = [];
+  for (const number of [...numbers].sort((a, b) => a - b)) {
+    if (ranges.at(-1) === number - 1) ranges[ranges.length - 1] = number;
+    else ranges.push(number, number);
+  }
+  return ranges;
+}
+
+export function checkpoint(run: RunState): string {
+  noteState(run);
+  return toChunk(run, run.journal.root.all());
+}
