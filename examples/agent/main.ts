@@ -27,6 +27,7 @@ run.on('step.output', ({ value }) => console.log(value));
 run.on('step.waiting', async ({ id, path, prompt }) => {
   process.stdout.write(`${String(prompt)} [y/N] `);
   const { value, done } = await answers.next();
+  if (run.getSnapshot().waiting.length === 0) return;
   // Anything but a yes is a no, and so is the end of the input.
   const approved = !done && /^y(es)?$/i.test(value.trim());
   if (done || !process.stdin.isTTY) console.log(approved ? 'y' : 'n');
