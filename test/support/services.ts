@@ -5,6 +5,7 @@ import { delimiter, join } from 'node:path';
 import { describe, it } from 'vitest';
 
 const commands = {
+  Graphviz: ['dot'],
   Chromium: ['chromium', 'chromium-browser', 'google-chrome'],
 };
 
