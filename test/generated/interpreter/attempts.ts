@@ -19,7 +19,7 @@ export type Blame = <Reached extends Outcome>(outcome: Reached) => Reached | Fai
 
 export interface Work {
   attempt(place: Place, attempt: number): Promise<Outcome>;
-  /** Called after each attempt that did not succeed, with whether another will follow. */
+  /** Called after each attempt, with whether another will follow. */
   after?(outcome: Outcome, again: boolean): Promise<void> | void;
 }
 
@@ -50,7 +50,6 @@ function delayAfter(
   { retry, owner }: Policy,
   { error, pending }: Failed,
   attempt: number,
-  elapsed: number,
 ): number | undefined {
   if (!retry) return pending && (pending.after ?? POLL_MS);
   if (attempt >= retry.attempts || anyPart(error, isFatal)) return undefined;
@@ -62,9 +61,7 @@ function delayAfter(
     capped: Math.min(first * 2 ** (attempt - 1), first + 7),
     function: first * (4 - attempt),
   }[retry.growth ?? 'fixed'];
-  const delay = pending?.after ?? grown;
-  const within = optionalMs(retry.within, `within ${owner}`) ?? Infinity;
-  return elapsed + delay > within ? undefined : delay;
+  return pending?.after ?? grown;
 }
 
 export async function withRetry(
@@ -75,7 +72,8 @@ export async function withRetry(
   work: Work,
 ): Promise<Outcome> {
   const { clock, seen } = place.run;
-  const startedAt = clock.now();
+  const latest =
+    clock.now() + (optionalMs(policy.retry?.within, `within ${policy.owner}`) ?? Infinity);
   const limit = optionalMs(policy.timeout, policy.timer);
   for (let attempt = 1; ; attempt++) {
     const isLast = attempt >= (policy.retry?.attempts ?? 1);
@@ -91,20 +89,21 @@ export async function withRetry(
       report(place, outcome);
       return CANCELLED;
     }
-    const elapsed = clock.now() - startedAt;
-    const delay =
-      outcome.status === 'failed' ? delayAfter(policy, outcome, attempt, elapsed) : undefined;
-    await work.after?.(outcome, delay !== undefined);
+    const delay = outcome.status === 'failed' ? delayAfter(policy, outcome, attempt) : undefined;
+    const nextAt = clock.now() + (delay ?? 0);
+    const again = delay !== undefined && nextAt <= latest;
+    await work.after?.(outcome, again);
     if (outcome.status !== 'failed') return outcome;
-    if (delay === undefined) return { ...outcome, pending: undefined };
-    if (!(await wait(place, delay))) return CANCELLED;
+    // Unwinding has taken its part of the delay, and may have taken more.
+    if (!again || clock.now() > latest) return { ...outcome, pending: undefined };
+    if (!(await wait(place, nextAt - clock.now()))) return CANCELLED;
     seen.add(
       outcome.pending ? 'retried after pending' : `retried from ${policy.retry?.from ?? 'start'}`,
     );
     if (!policy.retry?.before) continue;
     const told = { error: outcome.error, input };
     const reply = await ask(place, 'before', policy.retry.before, told, path);
-    if (reply.status === 'failed') report(place, outcome);
+    if (reply.status === 'failed' && !outcome.pending) report(place, outcome);
     if (reply.status !== 'replied') return reply;
   }
 }

@@ -80,6 +80,7 @@ function runAttempts(place: Place, entry: Entry, given: unknown): Promise<Outcom
         ? runStep(inner, block, input.output, attempt)
         : runKind({ ...inner, keeps }, entry, input.output));
       if (outcome.status !== 'completed' || outcome.finishes) return outcome;
+      if (outputSchema && !isStep(block) && inner.scope.stopped.aborted) return CANCELLED;
       return check(outputSchema, outcome.output, path);
     },
     async after(outcome, again) {

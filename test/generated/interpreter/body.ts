@@ -32,6 +32,7 @@ export async function enter(
   };
   const outcome = await runBlock(place, entry, input);
   entry.order = ++place.run.ends;
+  entry.endedAt = place.run.clock.now();
   if (earlier) ledger.entries.splice(ledger.entries.indexOf(earlier), 1);
   ledger.entries.push(entry);
   return outcome;
@@ -83,7 +84,7 @@ export async function runChain(
   given: unknown,
 ): Promise<Ending> {
   const { chain: header = {} } = body;
-  const path = at.path;
+  const { path } = at;
   const parsed = parse(header.input ?? 'accept', given);
   if (!parsed) return close(around, ledger, failed(named('ValidationError'), path));
   const written = (ledger.written ??= []);
@@ -126,6 +127,7 @@ export async function runBody(
         input,
       )
     : close(place, ledger, await runBlocks(place, ledger, body, prefix, input)));
+  ledger.endedAt = place.run.clock.now();
   entry.bodies.delete(prefix);
   entry.bodies.set(prefix, ledger);
   return ending;

@@ -102,7 +102,7 @@ export async function runForEach(
 
 export async function runGraph(place: Place, entry: Entry, block: Block<'graph'>, input: unknown) {
   const { nodes } = block;
-  const ledger = ledgerOf(entry, '');
+  const ledger = Object.assign(ledgerOf(entry, ''), { concurrent: true });
   const crew = new Crew(place, entry, block.onError ?? 'cancel', block.concurrency ?? Infinity);
   const outputs = (entry.memory.get('outputs') ?? []) as unknown[];
   entry.memory.set('outputs', outputs);

@@ -87,7 +87,7 @@ export class Crew {
 
   /** Cancels the other members, and gives them the run's grace. */
   #fail(failure: Failed, member?: Scope): void {
-    if (this.stopped) return;
+    if (this.#failure) return;
     const { scope, run } = this.place;
     this.#failure = failure;
     this.#noteTies(member);

@@ -80,7 +80,10 @@ async function runLoop(place: Place, entry: Entry, block: Block<'loop'>, input: 
       if (reply.status !== 'replied') return reply;
       if (!reply.value) return completed(value);
     }
-    if (round === block.max) return failed(named('LimitError'), entry.path);
+    if (round === block.max) {
+      entry.memory.delete(`while ${round}`);
+      return failed(named('LimitError'), entry.path);
+    }
     const isNew = !entry.bodies.has(`${entry.path}[${round}]/`);
     const delay = round > 0 && isNew ? optionalMs(block.delay, `loop ${block.name}`) : 0;
     if (!(await wait(place, delay ?? 0))) return CANCELLED;

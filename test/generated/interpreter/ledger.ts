@@ -13,6 +13,7 @@ export interface Entry {
   outcome?: Outcome;
   /** Its place among the blocks of the run that have ended. */
   order?: number;
+  endedAt?: number;
   uncertain: boolean;
   /** The bodies inside it by path, in the order they ended. */
   bodies: Map<string, Ledger>;
@@ -27,6 +28,9 @@ export interface Entry {
 export interface Ledger {
   readonly entries: Entry[];
   ended?: Ending;
+  endedAt?: number;
+  /** Its blocks are the nodes of a graph. */
+  concurrent?: boolean;
   /** What its cleanups are told of it. */
   status?: 'completed' | 'failed' | 'cancelled';
   written?: string[];
@@ -71,10 +75,30 @@ function armed(entry: Entry): Entry[] {
   return [...entry.bodies.values()].flatMap(({ entries }) => entries.flatMap(armed));
 }
 
+/** Concurrent parts that ended in the same instant have no order to be unwound in. */
+function noteTies({ run }: Place, parts: readonly { endedAt?: number }[]): void {
+  run.clock.tied ||= new Set(parts.map(({ endedAt }) => endedAt)).size < parts.length;
+}
+
+function owes(entry: Entry): boolean {
+  if (entry.block.options.cleanup && entry.outcome && !entry.cleaned) return true;
+  return (
+    armed(entry).length > 0 || [...entry.bodies.values()].some(({ entries }) => entries.some(owes))
+  );
+}
+
+function lastFirst({ entries, concurrent }: Ledger): Entry[] {
+  if (concurrent && entries[0]) noteTies(entries[0].place, entries.filter(owes));
+  return entries.toReversed();
+}
+
 /** Takes back a block's work: the bodies that were left unfinished, then what completed, latest first. */
 export async function takeBack(entry: Entry): Promise<void> {
-  for (const ledger of [...entry.bodies.values()].reverse())
-    if (!ledger.ended) await unwind(ledger);
+  const unfinished = [...entry.bodies.values()].filter(
+    (body) => !body.ended && body.entries.some(owes),
+  );
+  noteTies(entry.place, unfinished);
+  for (const ledger of unfinished.reverse()) await unwind(ledger);
   for (const due of armed(entry).sort((a, b) => b.order! - a.order!)) {
     const { output } = due.outcome as Completed;
     report(due.place, await runHook(due, 'undo', due.block.options.undo!, output));
@@ -83,16 +107,17 @@ export async function takeBack(entry: Entry): Promise<void> {
   entry.memory = new Map();
 }
 
-export async function unwind({ entries, status }: Ledger): Promise<void> {
-  for (const entry of entries.splice(0).reverse()) {
+export async function unwind(ledger: Ledger): Promise<void> {
+  for (const entry of lastFirst(ledger)) {
     await takeBack(entry);
-    report(entry.place, await clean(entry, status));
+    report(entry.place, await clean(entry, ledger.status));
   }
+  ledger.entries.length = 0;
 }
 
 /** Runs the cleanups of a body that has succeeded, until one fails or the body is stopped. */
-export async function cleanUp(place: Place, { entries }: Ledger): Promise<Failed | undefined> {
-  for (const entry of entries.toReversed()) {
+export async function cleanUp(place: Place, ledger: Ledger): Promise<Failed | undefined> {
+  for (const entry of lastFirst(ledger)) {
     if (place.scope.stopped.aborted) break;
     const failure = await clean(entry, 'completed');
     report(place, failure);
