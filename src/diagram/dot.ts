@@ -1,0 +1,61 @@
+import type { AnyChain } from '../builder/inference.js';
+import { indent, isBox, TONES, type Edge, type Node, type Part, type Shape } from './figure.js';
+import { readRequest, type DiagramOptions } from './request.js';
+import { sketch } from './sketch.js';
+
+const SHAPES: Record<Shape, readonly string[]> = {
+  terminal: ['penwidth=2'],
+  step: [],
+  wait: ['shape=note', 'style=filled'],
+  dynamic: ['style="rounded,filled,dashed"'],
+  choice: ['style="diagonals,filled"'],
+  head: ['style=filled'],
+  junction: ['shape=point', 'width=0.1', 'height=0.1', 'fillcolor="#667085"'],
+};
+
+const DEFAULTS = [
+  'graph [ranksep=0.3, nodesep=0.35, pad=0.15, style="rounded,filled", color="#b4bcc8", fillcolor="#8892a014"]',
+  'node [shape=box, style="rounded,filled", color="#667085", fillcolor=white, fontname=Helvetica, fontsize=13, margin="0.2,0.08", height=0.35]',
+  'edge [color="#667085", arrowsize=0.7, fontname=Helvetica, fontsize=11]',
+];
+
+/** Graphviz reads `\N` and its kin in HTML labels too, after it has decoded their entities. */
+const escape = (line: string): string =>
+  line.replace(/[&<>"\]]/g, (char) => `&#${char.codePointAt(0)};`).replaceAll('\\', '\\\\');
+
+/** Rows of a table, because Graphviz spaces lines of two sizes unevenly within one text. */
+function table(rows: readonly string[], padding: number): string {
+  const cells = rows.map((row) => `<TR><TD>${row}</TD></TR>`).join('');
+  return `label=<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="${padding}">${cells}</TABLE>>`;
+}
+
+function attributesOf({ shape, title, details, tone }: Node): string[] {
+  const rows = [
+    ...title.map((line) => `<B>${escape(line)}</B>`),
+    ...details.map((line) => `<FONT POINT-SIZE="10">${escape(line)}</FONT>`),
+  ];
+  const attributes = [rows.length > 0 ? table(rows, 1) : 'label=""', ...SHAPES[shape]];
+  if (!tone) return attributes;
+  const { fill, stroke, text } = TONES[tone];
+  return [...attributes, `fillcolor="${fill}"`, `color="${stroke}"`, `fontcolor="${text}"`];
+}
+
+function partLines(part: Part): string[] {
+  if (!isBox(part)) return [`${part.id} [${attributesOf(part).join(', ')}]`];
+  return [`subgraph cluster_${part.id} {`, ...indent(part.parts.flatMap(partLines)), '}'];
+}
+
+function edgeLine({ from, to, label, dashed }: Edge): string {
+  const attributes = [
+    ...(label.length > 0 ? [table(label.map(escape), 3)] : []),
+    ...(dashed ? ['style=dashed'] : []),
+  ];
+  return `${from} -> ${to}${attributes.length > 0 ? ` [${attributes.join(', ')}]` : ''}`;
+}
+
+/** The chain in Graphviz's DOT language. Nothing of the chain is run. */
+export function toDot(chain: AnyChain, options?: DiagramOptions): string {
+  const { direction, parts, edges } = sketch(readRequest('toDot', chain, options));
+  const lines = [...DEFAULTS, ...parts.flatMap(partLines), ...edges.map(edgeLine)];
+  return ['digraph {', ...indent([`rankdir=${direction}`, ...lines]), '}', ''].join('\n');
+}

@@ -1,0 +1,183 @@
+/**
+ * From the block tree to a figure. Every block has one node that bears its name and is its entry, and
+ * one exit. A block with bodies is a box that has this node at its head.
+ */
+
+import { escapeName, joinPath } from '../../machines/model/names.js';
+import { count } from '../../machines/model/wording.js';
+import type { BlockOutline, BodyOutline } from '../outline.js';
+import type { Edge, Figure, Node, Part, Shape } from './figure.js';
+import { phraseLines, toLines } from './lines.js';
+import { blockMarks, runMark, UNREACHED, type Mark } from './marks.js';
+import type { Request } from './request.js';
+
+/** The ids of the nodes by which something is entered and left. */
+interface Ends {
+  readonly entry: string;
+  readonly exit: string;
+}
+
+/** The list that parts are added to, and the path that blocks there stand under. */
+interface Place {
+  readonly parts: Part[];
+  readonly path: string;
+}
+
+interface Way {
+  readonly label?: string;
+  readonly dashed?: boolean;
+}
+
+const SHAPES: Partial<Record<string, Shape>> = {
+  step: 'step',
+  sleep: 'wait',
+  waitFor: 'wait',
+  dynamic: 'dynamic',
+  branch: 'choice',
+  race: 'choice',
+};
+
+const proseLines = (text = ''): string[] => toLines(text.replace(/\s+/g, ' ').trim());
+
+const statusLines = (mark: Mark | undefined): string[] => phraseLines(mark?.phrases ?? [], ', ');
+
+function detailsOf({ kind, attempts, notes, bodies, tags, description }: BlockOutline): string[] {
+  const own = bodies.find(({ arm }) => arm === undefined)?.chain;
+  const facts = [
+    kind !== 'step' && kind,
+    own !== undefined && `chain ${own}`,
+    attempts !== undefined && (attempts === null ? 'endless retry' : count(attempts, 'attempt')),
+    ...notes,
+  ].filter((fact) => fact !== false);
+  return [
+    ...phraseLines(facts, ' · '),
+    ...proseLines(description),
+    ...phraseLines(tags?.map((tag) => `#${tag}`) ?? [], ' '),
+  ];
+}
+
+const withChain = (label: string, { chain }: BodyOutline): string =>
+  chain === undefined ? label : `${label} · chain ${chain}`;
+
+class Sketch {
+  readonly edges: Edge[] = [];
+  readonly #marks: ReadonlyMap<string, Mark> | undefined;
+  #ids = 0;
+
+  constructor(marks: ReadonlyMap<string, Mark> | undefined) {
+    this.#marks = marks;
+  }
+
+  /** Ids are counted, so no name ever reaches the syntax of either language. */
+  node(parts: Part[], node: Omit<Node, 'id'>): string {
+    const id = `n${this.#ids++}`;
+    parts.push({ id, ...node });
+    return id;
+  }
+
+  join(from: string, to: string, { label = '', dashed = false }: Way = {}): void {
+    this.edges.push({ from, to, label: toLines(label), dashed });
+  }
+
+  /** Draws a body after the node `from` and returns its exit, which for an empty body is `from`. */
+  body({ blocks }: BodyOutline, place: Place, from: string, way?: Way): string {
+    return blocks.reduce((previous, block, position) => {
+      const { entry, exit } = this.#block(block, place);
+      this.join(previous, entry, position === 0 ? way : undefined);
+      return exit;
+    }, from);
+  }
+
+  #junction(parts: Part[]): string {
+    return this.node(parts, { shape: 'junction', title: [], details: [] });
+  }
+
+  /** Draws bodies side by side after `from`, and returns the junction at which they meet. */
+  #arms(arms: readonly BodyOutline[], { parts, path }: Place, from: string): string {
+    const exits = arms.map((body) => {
+      const { arm = '' } = body;
+      const way = { label: withChain(arm, body) };
+      const exit = this.body(body, { parts, path: joinPath(path, escapeName(arm)) }, from, way);
+      return { exit, way: exit === from ? way : undefined };
+    });
+    const junction = this.#junction(parts);
+    for (const { exit, way } of exits) this.join(exit, junction, way);
+    if (exits.length === 0) this.join(from, junction);
+    return junction;
+  }
+
+  #block(block: BlockOutline, around: Place): Ends {
+    const path = joinPath(around.path, block.segment);
+    const { bodies, fallback } = block;
+    const parts = bodies.length > 0 || fallback ? [] : around.parts;
+    if (parts !== around.parts) around.parts.push({ id: `b${this.#ids++}`, parts });
+
+    const mark = this.#marks && (this.#marks.get(path) ?? UNREACHED);
+    const entry = this.node(parts, {
+      shape: SHAPES[block.kind] ?? 'head',
+      title: toLines(block.name),
+      details: [...detailsOf(block), ...statusLines(mark)],
+      tone: mark?.tone,
+    });
+    const exit = this.#inside(block, { parts, path: block.repeats ? `${path}[]` : path }, entry);
+    if (!fallback) return { entry, exit };
+
+    const way = { label: withChain('fallback', fallback), dashed: true };
+    const recovered = this.body(fallback, { parts, path: `${path}/fallback` }, entry, way);
+    const junction = this.#junction(parts);
+    this.join(exit, junction);
+    this.join(recovered, junction, recovered === entry ? way : undefined);
+    return { entry, exit: junction };
+  }
+
+  /** Draws what a block holds below its head, and returns its exit. */
+  #inside(block: BlockOutline, place: Place, head: string): string {
+    const [body] = block.bodies;
+    if (!body) return head;
+    if (body.arm !== undefined) return this.#arms(block.bodies, place, head);
+    if (block.kind === 'graph' || block.kind === 'flow') return this.#net(block, body, place, head);
+    const exit = this.body(body, place, head);
+    if (block.kind === 'loop') this.join(exit, head, { label: 'next round', dashed: true });
+    return exit;
+  }
+
+  /** The nodes of a graph or a flow, which edges join in place of their order. */
+  #net({ kind, edges }: BlockOutline, { blocks }: BodyOutline, place: Place, head: string): string {
+    const nodes = new Map(blocks.map((node) => [node.name, this.#block(node, place)]));
+    const endsOf = (name: string): Ends => nodes.get(name) as Ends;
+    const end = this.#junction(place.parts);
+    const targets = new Set(edges.map(({ to }) => to));
+    const sources = new Set(edges.map(({ from }) => from));
+
+    [...nodes].forEach(([name, { entry, exit }], position) => {
+      if (kind === 'flow' ? position === 0 : !targets.has(name)) this.join(head, entry);
+      if (!sources.has(name)) this.join(exit, end);
+    });
+    for (const edge of edges) {
+      const to = edge.to === null ? end : endsOf(edge.to).entry;
+      const way = edge.kind === 'catch' ? { label: 'catch', dashed: true } : { label: edge.route };
+      this.join(endsOf(edge.from).exit, to, way);
+    }
+    if (nodes.size === 0) this.join(head, end);
+    else if (kind === 'flow' && !targets.has(null)) {
+      this.join(head, end, { label: 'no route ends it', dashed: true });
+    }
+    return end;
+  }
+}
+
+export function sketch({ outline, description, moment, direction }: Request): Figure {
+  const drawing = new Sketch(moment && blockMarks(moment.steps));
+  const parts: Part[] = [];
+  const mark = moment && runMark(moment.status);
+  const start = drawing.node(parts, {
+    shape: 'terminal',
+    title: toLines(outline.chain ?? ''),
+    details: [...proseLines(description), ...statusLines(mark)],
+    tone: mark?.tone,
+  });
+  const last = drawing.body(outline, { parts, path: '' }, start);
+  const tone = mark && (moment.status === 'completed' ? mark : UNREACHED).tone;
+  drawing.join(last, drawing.node(parts, { shape: 'terminal', title: [], details: ['end'], tone }));
+  return { direction: direction === 'down' ? 'TB' : 'LR', parts, edges: drawing.edges };
+}
