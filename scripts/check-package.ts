@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
-import { entryPoints, root } from './entry-points.js';
+import { entryPoints, optionalPeers, root } from './entry-points.js';
 
 const specifiers = entryPoints.map(({ specifier }) => specifier);
 
@@ -42,15 +42,21 @@ function pack(destination: string): string {
   return join(destination, tarball);
 }
 
+function add(project: string, ...packages: string[]): void {
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
+}
+
 function install(project: string, source: string): void {
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  add(project, source);
   const fixtures = join(root, 'scripts', 'consumer');
   for (const name of ['program.ts', 'program.mts', 'program.cts']) {
     copyFileSync(join(fixtures, 'program.ts'), join(project, name));
   }
-  copyFileSync(join(fixtures, 'both-formats.js'), join(project, 'both-formats.js'));
+  for (const name of ['both-formats.js', 'hooks.ts']) {
+    copyFileSync(join(fixtures, name), join(project, name));
+  }
 }
 
 /** The declarations are checked too (no `skipLibCheck`), and without Node's types. */
@@ -68,13 +74,15 @@ function execute(project: string, ...args: string[]): void {
 function checkInstall(label: string, project: string, source: string): void {
   check(`${label}: installs`, () => install(project, source));
   check(`${label}: type-checks under NodeNext, as ESM and as CommonJS`, () =>
-    compile(project, '--module', 'nodenext', 'program.mts', 'program.cts'),
+    compile(project, '--module', 'nodenext', 'program.mts', 'program.cts', 'hooks.ts'),
   );
   check(`${label}: type-checks for a bundler`, () =>
     compile(project, '--module', 'esnext', '--moduleResolution', 'bundler', 'program.ts'),
   );
   check(`${label}: runs by import`, () => execute(project, 'out/program.mjs'));
   check(`${label}: runs by require`, () => execute(project, 'out/program.cjs'));
+  // Only now, so that the checks above show that nothing else needs them.
+  check(`${label}: takes its optional peers`, () => add(project, ...optionalPeers));
   check(`${label}: nests chains made by require and by import`, () =>
     execute(project, 'both-formats.js', ...specifiers),
   );

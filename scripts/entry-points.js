@@ -14,6 +14,11 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 
 const manifest = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
 
+/** The peers that only some entry points need, as arguments of `npm install`. */
+export const optionalPeers = Object.keys(manifest.peerDependenciesMeta).map(
+  (name) => `${name}@${manifest.peerDependencies[name]}`,
+);
+
 /** @type {EntryPoint[]} */
 export const entryPoints = Object.keys(manifest.exports)
   .filter((subpath) => subpath !== './package.json')

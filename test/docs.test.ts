@@ -1,5 +1,5 @@
-// Every ```ts block of the manual is a whole program: it must type-check, and run to its end. A
-// ```text block that follows it under the line `<!-- output -->` is exactly what it prints.
+// Every ```ts or ```tsx block of the manual is a whole program: it must type-check, and run to its end.
+// A ```text block that follows it under the line `<!-- output -->` is exactly what it prints.
 import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const TIMEOUT = 120_000;
 const BLOCK =
-  /^( *)```(?:ts|typescript)\b.*\n([^]*?)^\1```$(?:\s*<!-- output -->\s*```text\n([^]*?)^\1```$)?/gm;
+  /^( *)```(tsx?|typescript)\b.*\n([^]*?)^\1```$(?:\s*<!-- output -->\s*```text\n([^]*?)^\1```$)?/gm;
 
 const pages = [
   'README.md',
@@ -21,16 +21,18 @@ const pages = [
     .map((name) => `docs/${name}`),
 ].map((page) => {
   const text = readFileSync(join(root, page), 'utf8').replaceAll('\r\n', '\n');
-  const blocks = [...text.matchAll(BLOCK)].map(({ 1: indent, 2: code, 3: output, index }) => {
-    const line = text.slice(0, index).split('\n').length;
-    return {
-      title: `${page}:${line}`,
-      file: `${page.replace('/', '-')}-${line}.mts`,
-      // The padding makes the line numbers in errors those of the page.
-      code: '\n'.repeat(line) + code,
-      output: output?.replace(new RegExp(`^${indent}`, 'gm'), ''),
-    };
-  });
+  const blocks = [...text.matchAll(BLOCK)].map(
+    ({ 1: indent, 2: kind, 3: code, 4: output, index }) => {
+      const line = text.slice(0, index).split('\n').length;
+      return {
+        title: `${page}:${line}`,
+        file: `${page.replace('/', '-')}-${line}.${kind === 'tsx' ? 'tsx' : 'mts'}`,
+        // The padding makes the line numbers in errors those of the page.
+        code: '\n'.repeat(line) + code,
+        output: output?.replace(new RegExp(`^${indent}`, 'gm'), ''),
+      };
+    },
+  );
   return { page, blocks, markers: text.match(/^ *<!-- output -->$/gm)?.length ?? 0 };
 });
 const blocks = pages.flatMap((page) => page.blocks);
@@ -68,6 +70,7 @@ async function outputOf(file: string): Promise<string> {
     outfile,
     tsconfig: join(root, 'tsconfig.json'),
     bundle: true,
+    jsx: 'automatic',
     packages: 'external',
     platform: 'node',
     format: 'esm',

@@ -1,0 +1,52 @@
+import type { Body } from '../../machines/model/tree.js';
+import { bodyOf } from '../builder/brand.js';
+import type { AnyChain, DataOf, InputOf, OutputOf, ServicesOf } from '../builder/inference.js';
+import * as is from '../options/check.js';
+import { RUN, runSubject, type RunOptions } from '../options/run.js';
+import type { Run } from '../run/handle.js';
+
+export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
+export type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
+export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>>;
+export type RunOptionsOf<Of extends AnyChain> = RunOptions<DataIn<Of>, ServicesIn<Of>>;
+
+/** The options of each run that the hook starts, and three of the hook's own. */
+export interface UseChainOptions<Of extends AnyChain> extends RunOptionsOf<Of> {
+  /**
+   * Starts one run after the first render in which this is `{ input }`, or `true` for a chain that needs
+   * no input. Never on a server.
+   */
+  autoStart?: { input: InputOf<Of> } | (undefined extends InputOf<Of> ? boolean : false);
+  /** Is given each run before its first event: the place for listeners and an inspector. */
+  onStart?: (run: RunOf<Of>) => unknown;
+  /** What becomes of a run that has not ended. Default `'cancel'`, which unwinds it. */
+  onUnmount?: 'cancel' | 'keep';
+}
+
+export type UseChainArgs<Of extends AnyChain> =
+  unknown extends ServicesIn<Of>
+    ? [options?: UseChainOptions<Of>]
+    : [options: UseChainOptions<Of> & { services: ServicesIn<Of> }];
+
+const USE_CHAIN = {
+  ...RUN,
+  autoStart: is.rule<boolean | { input: unknown }>(
+    'true, false, or the input as { input }',
+    (value) =>
+      typeof value === 'boolean' || (is.isObject(value) && Object.keys(value).join() === 'input'),
+  ),
+  onStart: is.rule<(run: Run) => unknown>('a function', is.isFunction),
+  onUnmount: is.oneOf('cancel', 'keep'),
+};
+
+/** What one render gave to `useChain`. */
+export interface Setup {
+  readonly body: Body;
+  readonly options: is.Checked<typeof USE_CHAIN>;
+}
+
+export function toSetup(chain: unknown, options: unknown): Setup {
+  const body = bodyOf(chain);
+  if (!body?.header) throw is.badValue('a call of useChain()', 'its chain', chain, 'a whole chain');
+  return { body, options: is.checkOptions(USE_CHAIN, options, runSubject(body)) };
+}

@@ -1,0 +1,57 @@
+/** A run, as the external store that React reads. */
+
+import type { RunState } from '../../machines/record/run-state.js';
+import type { Run } from '../run/handle.js';
+import type { RunSnapshot } from '../run/snapshot.js';
+import { viewOf, type RunView } from './view.js';
+
+export interface Store {
+  subscribe(this: void, onChange: () => void): () => void;
+  read(this: void): RunView | undefined;
+}
+
+export const NO_RUN: Store = { subscribe: () => () => undefined, read: () => undefined };
+
+/**
+ * React renders at once for each change of a store, and a run can take thousands of steps between two
+ * paints. So after this many changes the rest wait for a timer, unless the status changes too.
+ */
+const BURST = 16;
+
+function subscribePaced(run: Run, state: RunState, onChange: () => void): () => void {
+  let { status } = state;
+  let changes = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function catchUp(): void {
+    const behind = changes > BURST;
+    changes = 0;
+    timer = undefined;
+    if (behind) onChange();
+  }
+
+  const unsubscribe = run.subscribe((snapshot) => {
+    if (state.result) clearTimeout(timer);
+    else timer ??= setTimeout(catchUp);
+    if (++changes > BURST && snapshot.status === status) return;
+    status = snapshot.status;
+    onChange();
+  });
+  return () => {
+    unsubscribe();
+    clearTimeout(timer);
+  };
+}
+
+export function storeOf(run: Run, state: RunState): Store {
+  let shown: RunSnapshot | undefined;
+  let view: RunView | undefined;
+  return {
+    subscribe: (onChange) => subscribePaced(run, state, onChange),
+    read() {
+      const snapshot = run.getSnapshot();
+      if (snapshot !== shown) view = viewOf((shown = snapshot), state.result);
+      return view;
+    },
+  };
+}
