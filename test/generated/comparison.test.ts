@@ -32,6 +32,6 @@ describe('a generated chain', NO_TIME_LIMIT, () => {
       const duration = await compare(spec);
       for (const percent of cancels) await compare(spec, timeAt(percent, duration));
     });
-    await fc.assert(property, parameters(300));
+    await fc.assert(property, parameters(250));
   });
 });

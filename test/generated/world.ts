@@ -162,9 +162,9 @@ export class World {
       }),
     };
     const noteAbort = (): void => {
-      if (call.endedAt !== undefined) return;
-      call.abortedAt = this.clock.now();
-      if (!this.#interrupting) return;
+      if (call.endedAt === undefined) call.abortedAt = this.clock.now();
+      // Also a step that has just returned, if the engine has not heard of it yet.
+      if (!this.#interrupting || role !== 'step') return;
       call.interrupted = true;
       this.#counts.set(`${role} ${path}`, turn);
     };
