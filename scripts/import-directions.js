@@ -56,7 +56,8 @@ function objectionTo(file, source, typeOnly) {
       : to === undefined || to === 'outside';
     return allowed ? undefined : 'internal';
   }
-  if (source.startsWith('node:') || isBuiltin(source)) return 'node';
+  const onlyInNode = file.startsWith(path.join(root, 'src', 'node', path.sep));
+  if (source.startsWith('node:') || isBuiltin(source)) return onlyInNode ? undefined : 'node';
   if (byOwnName || to === 'outside' || to === 'build') return 'library';
   return from === 'core' && to === 'entry' ? 'core' : undefined;
 }
