@@ -21,17 +21,24 @@ interface Started {
 export class Owner {
   /** That of the latest render that React committed. */
   setup: Setup;
-  readonly #show: (run: Run) => void;
+  #onRun: (() => void) | undefined;
   #latest: Started | undefined;
   /** The run that `autoStart` gave. */
   #automatic: Run | undefined;
   /** Why the component is not there: its effects are off, or it has left the tree for good. */
   readonly #absent = new Set<'hidden' | 'removed'>();
 
-  constructor(setup: Setup, show: (run: Run) => void) {
+  constructor(setup: Setup) {
     this.setup = setup;
-    this.#show = show;
   }
+
+  // The latest run is a store too. As state it would lag behind: a form's action, for one, would show
+  // the run only when the action had ended.
+  readonly read = (): Run | undefined => this.#latest?.run;
+  readonly subscribe = (onRun: () => void): (() => void) => {
+    this.#onRun = onRun;
+    return () => (this.#onRun = undefined);
+  };
 
   readonly commands = {
     start: (input?: unknown, options?: unknown): Run => this.#start(input, options),
@@ -82,7 +89,7 @@ export class Owner {
     soon(() => this.#latest?.state === prepared.state && onStart?.(this.#latest.run));
     const run = startRun(prepared);
     this.#latest = { run, state: prepared.state, call };
-    this.#show(run);
+    this.#onRun?.();
     earlier?.run.cancel('replaced by a later start()');
     if (this.#absent.has('removed')) this.#letGo();
     return run;

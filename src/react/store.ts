@@ -1,11 +1,11 @@
 /** A run, as the external store that React reads. */
 
 import type { RunState } from '../../machines/record/run-state.js';
-import type { Run } from '../run/handle.js';
+import { stateOf, type Run } from '../run/handle.js';
 import type { RunSnapshot } from '../run/snapshot.js';
 import { viewOf, type RunView } from './view.js';
 
-export interface Store {
+interface Store {
   subscribe(this: void, onChange: () => void): () => void;
   read(this: void): RunView | undefined;
 }
@@ -43,7 +43,9 @@ function subscribePaced(run: Run, state: RunState, onChange: () => void): () => 
   };
 }
 
-export function storeOf(run: Run, state: RunState): Store {
+export function storeOf(run: Run | null | undefined): Store {
+  const state = stateOf(run);
+  if (!run || !state) return NO_RUN;
   let shown: RunSnapshot | undefined;
   let view: RunView | undefined;
   return {

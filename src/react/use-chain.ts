@@ -1,4 +1,4 @@
-import { useEffect, useInsertionEffect, useMemo, useState } from 'react';
+import { useEffect, useInsertionEffect, useMemo, useState, useSyncExternalStore } from 'react';
 import type { AnyChain, InputOf, OutputOf } from '../builder/inference.js';
 import type { Run } from '../run/handle.js';
 import {
@@ -42,8 +42,8 @@ export function useChain<Of extends AnyChain>(
 ): ChainControls<Of>;
 export function useChain(chain: unknown, options?: unknown): unknown {
   const setup = toSetup(chain, options);
-  const [run, setRun] = useState<Run>();
-  const [owner] = useState(() => new Owner(setup, setRun));
+  const [owner] = useState(() => new Owner(setup));
+  const run = useSyncExternalStore(owner.subscribe, owner.read, () => undefined);
   const startsItself = Boolean(setup.options.autoStart);
 
   // Insertion effects come before the effects of children, which may call `start`. They are also the

@@ -1,23 +1,15 @@
 import { useMemo, useState, useSyncExternalStore } from 'react';
 import { badValue } from '../options/check.js';
 import { stateOf, type Run } from '../run/handle.js';
-import { NO_RUN, storeOf, type Store } from './store.js';
+import { NO_RUN, storeOf } from './store.js';
 import { idleViews, type RunView } from './view.js';
-
-function checkedStore(run: Run | null | undefined): Store {
-  if (run == null) return NO_RUN;
-  const state = stateOf(run);
-  if (state) return storeOf(run, state);
-  const wanted = 'what chain.start() returned, or undefined; a chain goes to useChain()';
-  throw badValue('a call of useRun()', 'its run', run, wanted);
-}
 
 /**
  * `undefined` with no run, and also on a server and during hydration: the server's run and the page's
  * would stand at different points, and their markup would not match.
  */
 export function useLiveView(run: Run | null | undefined): RunView | undefined {
-  const { subscribe, read } = useMemo(() => checkedStore(run), [run]);
+  const { subscribe, read } = useMemo(() => storeOf(run), [run]);
   return useSyncExternalStore(subscribe, read, NO_RUN.read);
 }
 
@@ -30,7 +22,11 @@ export function useRun<Output, Data>(
   run: Run<Output, Data> | null | undefined,
 ): RunView<Output, Data | undefined>;
 export function useRun(run: Run | null | undefined): RunView {
-  const [idle] = useState(idleViews);
   const state = stateOf(run);
+  if (run != null && !state) {
+    const wanted = 'what chain.start() returned, or undefined; a chain goes to useChain()';
+    throw badValue('a call of useRun()', 'its run', run, wanted);
+  }
+  const [idle] = useState(idleViews);
   return useLiveView(run) ?? idle(state?.root.definition, state?.settings.data);
 }
