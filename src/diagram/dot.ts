@@ -8,7 +8,7 @@ const SHAPES: Record<Shape, readonly string[]> = {
   step: [],
   wait: ['shape=note', 'style=filled'],
   dynamic: ['style="rounded,filled,dashed"'],
-  choice: ['style="diagonals,filled"'],
+  choice: ['shape=octagon', 'style=filled', 'margin="0.08,0.02"'],
   head: ['style=filled'],
   junction: ['shape=point', 'width=0.1', 'height=0.1', 'fillcolor="#667085"'],
 };
@@ -19,7 +19,7 @@ const DEFAULTS = [
   'edge [color="#667085", arrowsize=0.7, fontname=Helvetica, fontsize=11]',
 ];
 
-/** Graphviz reads `\N` and its kin in HTML labels too, after it has decoded their entities. */
+/** Graphviz reads `\N` and its kin in HTML labels too. */
 const escape = (line: string): string =>
   line.replace(/[&<>"\]]/g, (char) => `&#${char.codePointAt(0)};`).replaceAll('\\', '\\\\');
 

@@ -31,7 +31,17 @@ const STYLES: Record<string, string> = {
  */
 const SYNTAX = /[^\p{L}\p{M}\p{N} ,·…-]|^[ -]|(?<=direction| ) | $/gu;
 
-const escape = (line: string): string => line.replace(SYNTAX, (char) => `#${char.codePointAt(0)};`);
+/**
+ * It looks for maths, icons, `\n` and its own marks for entities once more after decoding, so these
+ * are split by an element that shows nothing.
+ */
+const SEAMS = /(?<=\$)(?=\$)|(?<=:)(?=fa-)|(?<=\\)(?=n)|(?<=ﬂ)(?=°)|(?<=¶)(?=ß)/u;
+
+const escape = (line: string): string =>
+  line
+    .split(SEAMS)
+    .map((piece) => piece.replace(SYNTAX, (char) => `#${char.codePointAt(0)};`))
+    .join('<wbr>');
 
 function labelOf({ title, details }: Node): string {
   const lines = [

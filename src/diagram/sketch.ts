@@ -24,7 +24,7 @@ interface Place {
 }
 
 interface Way {
-  readonly label?: string;
+  readonly label?: readonly string[];
   readonly dashed?: boolean;
 }
 
@@ -56,8 +56,8 @@ function detailsOf({ kind, attempts, notes, bodies, tags, description }: BlockOu
   ];
 }
 
-const withChain = (label: string, { chain }: BodyOutline): string =>
-  chain === undefined ? label : `${label} · chain ${chain}`;
+const withChain = (label: string, { chain }: BodyOutline): string[] =>
+  chain === undefined ? [label] : [label, `chain ${chain}`];
 
 class Sketch {
   readonly edges: Edge[] = [];
@@ -75,8 +75,8 @@ class Sketch {
     return id;
   }
 
-  join(from: string, to: string, { label = '', dashed = false }: Way = {}): void {
-    this.edges.push({ from, to, label: toLines(label), dashed });
+  join(from: string, to: string, { label = [], dashed = false }: Way = {}): void {
+    this.edges.push({ from, to, label: label.flatMap(toLines), dashed });
   }
 
   /** Draws a body after the node `from` and returns its exit, which for an empty body is `from`. */
@@ -137,7 +137,7 @@ class Sketch {
     if (body.arm !== undefined) return this.#arms(block.bodies, place, head);
     if (block.kind === 'graph' || block.kind === 'flow') return this.#net(block, body, place, head);
     const exit = this.body(body, place, head);
-    if (block.kind === 'loop') this.join(exit, head, { label: 'next round', dashed: true });
+    if (block.kind === 'loop') this.join(exit, head, { label: ['next round'], dashed: true });
     return exit;
   }
 
@@ -155,12 +155,15 @@ class Sketch {
     });
     for (const edge of edges) {
       const to = edge.to === null ? end : endsOf(edge.to).entry;
-      const way = edge.kind === 'catch' ? { label: 'catch', dashed: true } : { label: edge.route };
-      this.join(endsOf(edge.from).exit, to, way);
+      const dashed = edge.kind === 'catch';
+      this.join(endsOf(edge.from).exit, to, {
+        label: [dashed ? 'catch' : (edge.route ?? '')],
+        dashed,
+      });
     }
     if (nodes.size === 0) this.join(head, end);
     else if (kind === 'flow' && !targets.has(null)) {
-      this.join(head, end, { label: 'no route ends it', dashed: true });
+      this.join(head, end, { label: ['no route ends it'], dashed: true });
     }
     return end;
   }
