@@ -40,12 +40,15 @@ function openHook(lane: Lane): void {
   if (!hook) return;
   const { body, position } = hook.target;
   lane.hook = new BlockFrame(body, position, { ...hook, input: hookInput(hook) });
+  lane.run.record.watchers.tell({ frame: lane.hook, ended: false });
 }
 
 function closeHook(lane: Lane): void {
-  const { hook, outcome, run } = lane.frame;
+  const { frame } = lane;
+  const { hook, outcome, run } = frame;
   lane.hook = undefined;
   if (!hook) return;
+  run.record.watchers.tell({ frame, ended: true });
   const { kind, target } = hook;
   if (kind === 'undo') target.owesUndo = false;
   else target.owing().cleanup = false;

@@ -19,10 +19,17 @@ export interface RecordSettings {
   readonly logger: Logger | undefined;
 }
 
+/** An event with the frame that it is about. Without an event, an `undo` or `cleanup` begins or ends. */
+export type Sighting =
+  | { readonly event: RunEvent; readonly frame: BlockFrame | undefined }
+  | { readonly event?: undefined; readonly frame: BlockFrame; readonly ended: boolean };
+
 /** What a run has done so far. Results, snapshots, events and log lines are all views of it. */
 export class RunRecord {
   readonly steps: StepList;
   readonly events: Listeners<RunEvent>;
+  /** Tools that read frames. They hear before any listener can have moved the run on. */
+  readonly watchers = new Listeners<Sighting>((error) => this.listenerThrew(error));
   /** The blocks that have started and not ended. */
   readonly open = new Set<BlockFrame>();
   /** Goes up with every change that a snapshot shows. */
@@ -63,10 +70,12 @@ export class RunRecord {
 
   emit(type: RunEventType, details?: object, frame?: BlockFrame): void {
     const seq = ++this.#seq;
-    if (!this.events.any) return;
+    if (!this.events.any && !this.watchers.any) return;
     const { id: runId, clock } = this.#settings;
     const place = frame && { path: frame.path, attempt: frame.attempt };
-    this.events.tell({ type, seq, time: clock.now(), runId, ...place, ...details } as RunEvent);
+    const event = { type, seq, time: clock.now(), runId, ...place, ...details } as RunEvent;
+    if (this.watchers.any) this.watchers.tell({ event, frame });
+    this.events.tell(event);
   }
 
   log(level: LogLevel, fields: Record<string, unknown>, message: string): void {
