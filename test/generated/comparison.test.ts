@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { specs } from './arbitrary.js';
 import { percents, timeAt } from './commands.js';
+import { CORNERS } from './corners.js';
 import { drive } from './driver.js';
 import { interpret } from './interpreter/interpret.js';
 import { violations } from './invariants.js';
@@ -33,5 +34,11 @@ describe('a generated chain', NO_TIME_LIMIT, () => {
       for (const percent of cancels) await compare(spec, timeAt(percent, duration));
     });
     await fc.assert(property, parameters(250));
+  });
+
+  it.for(CORNERS)('%s', async ([, blocks, cancelAt]) => {
+    const spec = { body: { blocks }, grace: 2 };
+    expect((await interpret(spec, cancelAt)).tied).toBe(false);
+    await compare(spec, cancelAt);
   });
 });

@@ -76,6 +76,7 @@ export async function withRetry(
     clock.now() + (optionalMs(policy.retry?.within, `within ${policy.owner}`) ?? Infinity);
   const limit = optionalMs(policy.timeout, policy.timer);
   for (let attempt = 1; ; attempt++) {
+    if (attempt > 1 && place.scope.stopped.aborted) return CANCELLED;
     const isLast = attempt >= (policy.retry?.attempts ?? 1);
     // `on` and `within` are asked only when the attempt has ended, so they make nothing certain.
     const isCertain = ({ error }: Failed) => isLast || anyPart(error, isFatal);

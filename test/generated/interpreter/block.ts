@@ -81,7 +81,10 @@ function runAttempts(place: Place, entry: Entry, given: unknown): Promise<Outcom
         : runKind({ ...inner, keeps }, entry, input.output));
       if (outcome.status !== 'completed' || outcome.finishes) return outcome;
       if (outputSchema && !isStep(block) && inner.scope.stopped.aborted) return CANCELLED;
-      return check(outputSchema, outcome.output, path);
+      const output = check(outputSchema, outcome.output, path);
+      if (output.status !== 'failed' || !inner.scope.stopped.aborted) return output;
+      report(inner, output);
+      return CANCELLED;
     },
     async after(outcome, again) {
       const threw = outcome.status === 'failed' && !outcome.pending;

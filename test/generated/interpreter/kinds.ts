@@ -108,7 +108,7 @@ async function visitNodes(
 ): Promise<Ending> {
   const visits = nodes.map(() => 0);
   let { results } = place;
-  let [value, error] = [input, undefined as unknown];
+  let [value, error] = [input, place.error];
   for (let index = 0, at = 0; ; index++) {
     const node = nodes[at];
     if (!node) return completed(value);
@@ -118,7 +118,7 @@ async function visitNodes(
     const here = { ...place, results, index, error, ...(catches && { doom() {}, keeps: false }) };
     const caught = entry.memory.get(path) as Ending | undefined;
     const outcome = caught ?? (await enter(here, ledger, node.block, path, value));
-    error = undefined;
+    error = place.error;
     if (outcome.status === 'failed' && catches) {
       if (!caught) report(place, outcome);
       entry.memory.set(path, outcome);
