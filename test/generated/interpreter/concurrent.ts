@@ -75,7 +75,8 @@ export async function runForEach(
     collection = place.run.world.iterable(block.items, path);
     place.run.seen.add(`items as ${block.items.as}`);
   }
-  if (typeof collection !== 'object') return failed(named('ValidationError'), path);
+  if (typeof collection !== 'object' || collection instanceof Error)
+    return failed(named('ValidationError'), path);
   const [items, putTogether] = takeApart(collection);
   const iterator = Symbol.iterator in items ? items[Symbol.iterator]() : (items as AsyncGenerator);
   const crew = new Crew(place, entry, block.onError ?? 'cancel', block.concurrency ?? 1);

@@ -60,11 +60,15 @@ export class Crew {
     if (this.endings[position]) return;
     const { run, keeps } = this.place;
     const scope = new Scope(this.place.scope);
+    const startedAt = run.clock.now();
     const doom = (failure: Failed): void => {
-      if (this.#mode === 'cancel') this.#fail(failure, scope);
+      if (this.#mode !== 'cancel') return;
+      // The next member may or may not have been taken before one that fails at once.
+      run.clock.tied ||= !this.stopped && this.#limit > 1 && run.clock.now() === startedAt;
+      this.#fail(failure, scope);
     };
     const alone = this.#mode === 'race' || this.#mode === 'collect';
-    scope.touch(run.clock.now());
+    scope.touch(startedAt);
     const ended = work({ ...this.place, scope, doom, keeps: keeps && !alone }).then((ending) => {
       this.#running.delete(scope);
       this.endings[position] = ending;
