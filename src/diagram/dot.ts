@@ -13,8 +13,14 @@ const SHAPES: Record<Shape, readonly string[]> = {
   junction: ['shape=point', 'width=0.1', 'height=0.1', 'fillcolor="#667085"'],
 };
 
+const STROKES: Record<Edge['stroke'], readonly string[]> = {
+  solid: [],
+  dashed: ['style=dashed'],
+  hidden: ['style=invis'],
+};
+
 const DEFAULTS = [
-  'graph [ranksep=0.3, nodesep=0.35, pad=0.15, style="rounded,filled", color="#b4bcc8", fillcolor="#8892a014"]',
+  'graph [ranksep=0.3, nodesep=0.35, pad=0.15, style="rounded,filled", color="#b4bcc8", fillcolor="#8892a010"]',
   'node [shape=box, style="rounded,filled", color="#667085", fillcolor=white, fontname=Helvetica, fontsize=13, margin="0.2,0.08", height=0.35]',
   'edge [color="#667085", arrowsize=0.7, fontname=Helvetica, fontsize=11]',
 ];
@@ -45,12 +51,15 @@ function partLines(part: Part): string[] {
   return [`subgraph cluster_${part.id} {`, ...indent(part.parts.flatMap(partLines)), '}'];
 }
 
-function edgeLine({ from, to, label, dashed }: Edge): string {
+/** Graphviz may break a cycle anywhere and so put a head below its body. It is given none. */
+function edgeLine({ from, to, label, stroke, back }: Edge): string {
   const attributes = [
     ...(label.length > 0 ? [table(label.map(escape), 3)] : []),
-    ...(dashed ? ['style=dashed'] : []),
+    ...STROKES[stroke],
+    ...(back ? ['dir=back'] : []),
   ];
-  return `${from} -> ${to}${attributes.length > 0 ? ` [${attributes.join(', ')}]` : ''}`;
+  const ends = back ? `${to} -> ${from}` : `${from} -> ${to}`;
+  return `${ends}${attributes.length > 0 ? ` [${attributes.join(', ')}]` : ''}`;
 }
 
 /** The chain in Graphviz's DOT language. Nothing of the chain is run. */

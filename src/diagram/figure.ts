@@ -46,8 +46,10 @@ export interface Edge {
   readonly from: string;
   readonly to: string;
   readonly label: readonly string[];
-  /** Off the usual way: taken on a failure, or back to an earlier node. */
-  readonly dashed: boolean;
+  /** A dashed edge is off the usual way. A hidden one only keeps its target after its source. */
+  readonly stroke: 'solid' | 'dashed' | 'hidden';
+  /** It leads to an earlier node. Without these the figure has no cycle. */
+  readonly back: boolean;
 }
 
 export interface Figure {

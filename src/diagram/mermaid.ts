@@ -13,6 +13,8 @@ const BRACKETS: Record<Shape, readonly [string, string]> = {
   junction: ['((', '))'],
 };
 
+const ARROWS: Record<Edge['stroke'], string> = { solid: '-->', dashed: '-.->', hidden: '~~~' };
+
 const STYLES: Record<string, string> = {
   box: 'fill:#8892a0,fill-opacity:0.08,stroke:#8892a0',
   junction: 'fill:#8892a0,stroke:#8892a0',
@@ -59,9 +61,9 @@ function partLines(part: Part): string[] {
   return [`${part.id}${open}"${labelOf(part)}"${close}`];
 }
 
-function edgeLine({ from, to, label, dashed }: Edge): string {
+function edgeLine({ from, to, label, stroke }: Edge): string {
   const text = label.length > 0 ? `|"${label.map(escape).join('<br>')}"|` : '';
-  return `${from} ${dashed ? '-.->' : '-->'}${text} ${to}`;
+  return `${from} ${ARROWS[stroke]}${text} ${to}`;
 }
 
 function classOf(part: Part): string | undefined {

@@ -5,7 +5,7 @@
 
 import { escapeName, joinPath } from '../../machines/model/names.js';
 import { count } from '../../machines/model/wording.js';
-import type { BlockOutline, BodyOutline } from '../outline.js';
+import type { BlockOutline, BodyOutline, EdgeOutline } from '../outline.js';
 import type { Edge, Figure, Node, Part, Shape } from './figure.js';
 import { phraseLines, toLines } from './lines.js';
 import { blockMarks, runMark, UNREACHED, type Mark } from './marks.js';
@@ -23,10 +23,7 @@ interface Place {
   readonly path: string;
 }
 
-interface Way {
-  readonly label?: readonly string[];
-  readonly dashed?: boolean;
-}
+type Way = Partial<Pick<Edge, 'label' | 'stroke' | 'back'>>;
 
 const SHAPES: Partial<Record<string, Shape>> = {
   step: 'step',
@@ -59,6 +56,9 @@ function detailsOf({ kind, attempts, notes, bodies, tags, description }: BlockOu
 const withChain = (label: string, { chain }: BodyOutline): string[] =>
   chain === undefined ? [label] : [label, `chain ${chain}`];
 
+const wayOf = ({ kind, route = '' }: EdgeOutline): Way =>
+  kind === 'catch' ? { label: ['catch'], stroke: 'dashed' } : { label: [route] };
+
 class Sketch {
   readonly edges: Edge[] = [];
   readonly #marks: ReadonlyMap<string, Mark> | undefined;
@@ -75,8 +75,8 @@ class Sketch {
     return id;
   }
 
-  join(from: string, to: string, { label = [], dashed = false }: Way = {}): void {
-    this.edges.push({ from, to, label: label.flatMap(toLines), dashed });
+  join(from: string, to: string, { label = [], stroke = 'solid', back = false }: Way = {}): void {
+    this.edges.push({ from, to, label: label.flatMap(toLines), stroke, back });
   }
 
   /** Draws a body after the node `from` and returns its exit, which for an empty body is `from`. */
@@ -122,7 +122,7 @@ class Sketch {
     const exit = this.#inside(block, { parts, path: block.repeats ? `${path}[]` : path }, entry);
     if (!fallback) return { entry, exit };
 
-    const way = { label: withChain('fallback', fallback), dashed: true };
+    const way: Way = { label: withChain('fallback', fallback), stroke: 'dashed' };
     const recovered = this.body(fallback, { parts, path: `${path}/fallback` }, entry, way);
     const junction = this.#junction(parts);
     this.join(exit, junction);
@@ -137,33 +137,36 @@ class Sketch {
     if (body.arm !== undefined) return this.#arms(block.bodies, place, head);
     if (block.kind === 'graph' || block.kind === 'flow') return this.#net(block, body, place, head);
     const exit = this.body(body, place, head);
-    if (block.kind === 'loop') this.join(exit, head, { label: ['next round'], dashed: true });
+    if (block.kind === 'loop')
+      this.join(exit, head, { label: ['next round'], stroke: 'dashed', back: true });
     return exit;
   }
 
   /** The nodes of a graph or a flow, which edges join in place of their order. */
   #net({ kind, edges }: BlockOutline, { blocks }: BodyOutline, place: Place, head: string): string {
-    const nodes = new Map(blocks.map((node) => [node.name, this.#block(node, place)]));
-    const endsOf = (name: string): Ends => nodes.get(name) as Ends;
+    const nodes = new Map(
+      blocks.map((node, position) => [node.name, { ...this.#block(node, place), position }]),
+    );
     const end = this.#junction(place.parts);
+    const last = { entry: end, position: Infinity };
     const targets = new Set(edges.map(({ to }) => to));
-    const sources = new Set(edges.map(({ from }) => from));
 
-    [...nodes].forEach(([name, { entry, exit }], position) => {
+    for (const [name, { entry, exit, position }] of nodes) {
       if (kind === 'flow' ? position === 0 : !targets.has(name)) this.join(head, entry);
-      if (!sources.has(name)) this.join(exit, end);
-    });
-    for (const edge of edges) {
-      const to = edge.to === null ? end : endsOf(edge.to).entry;
-      const dashed = edge.kind === 'catch';
-      this.join(endsOf(edge.from).exit, to, {
-        label: [dashed ? 'catch' : (edge.route ?? '')],
-        dashed,
-      });
+      const ways = edges
+        .filter(({ from }) => from === name)
+        .map((edge) => {
+          const target = (edge.to !== null && nodes.get(edge.to)) || last;
+          return { to: target.entry, back: target.position <= position, ...wayOf(edge) };
+        });
+      for (const way of ways) this.join(exit, way.to, way);
+      if (ways.every(({ back }) => back)) {
+        this.join(exit, end, { stroke: ways.length > 0 ? 'hidden' : 'solid' });
+      }
     }
     if (nodes.size === 0) this.join(head, end);
     else if (kind === 'flow' && !targets.has(null)) {
-      this.join(head, end, { label: ['no route ends it'], dashed: true });
+      this.join(head, end, { label: ['no route ends it'], stroke: 'dashed' });
     }
     return end;
   }

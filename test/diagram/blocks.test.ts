@@ -117,6 +117,25 @@ describeDrawn('a diagram', (draw) => {
     expect(nodes.filter((a) => nodes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
   });
 
+  it('keeps blocks in their order where routes and rounds lead back', async () => {
+    const agent = (f) =>
+      f
+        .step('plan', pass, {
+          route: () => 'done',
+          next: { done: null, again: 'plan', tool: 'act' },
+        })
+        .group('act', only('call'), { next: 'plan' });
+    const drawing = await draw(
+      c.loop('rounds', (body) => body.flow('agent', agent), { times: 2 }).step('ship', pass),
+    );
+
+    const order = ['c', 'rounds', 'agent', 'plan', 'act', 'call', 'ship', 'end'];
+    const byHeight = order.toSorted(
+      (a, b) => nodeNamed(drawing, a).top - nodeNamed(drawing, b).top,
+    );
+    expect(byHeight).toEqual(order);
+  });
+
   it('draws blocks that stand 30 deep', async () => {
     const nest = (depth) =>
       depth === 0 ? only('core') : (body) => body.group(`g${depth}`, nest(depth - 1));

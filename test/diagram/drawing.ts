@@ -36,12 +36,14 @@ function readGraphviz(dot: string, source: string): Drawing {
       const place = { left: x - dx, right: x + dx, top: -y - dy, bottom: -y + dy };
       return { id: node.name, lines: linesOf(node), fill: node.fillcolor, ...place };
     }),
-    edges: edges.map((edge) => ({
-      from: objects[edge.tail].name,
-      to: objects[edge.head].name,
-      lines: linesOf(edge),
-      dashed: edge.style === 'dashed',
-    })),
+    edges: edges
+      .filter(({ style }) => style !== 'invis')
+      .map((edge) => ({
+        from: objects[edge.dir === 'back' ? edge.head : edge.tail].name,
+        to: objects[edge.dir === 'back' ? edge.tail : edge.head].name,
+        lines: linesOf(edge),
+        dashed: edge.style === 'dashed',
+      })),
     boxes: boxes.map(([left, low, right, high]) => ({ left, right, top: -high, bottom: -low })),
   };
 }
@@ -65,12 +67,14 @@ async function readMermaid(source: string) {
       fill: getComputedStyle(node.querySelector('rect, polygon, path, circle')).fill,
       ...placeOf(node),
     })),
-    edges: all('path.flowchart-link').map(({ dataset: { id }, classList }) => ({
-      from: id.split('_')[1],
-      to: id.split('_')[2],
-      lines: linesOf(document.querySelector(`.edgeLabel [data-id="${id}"]`)),
-      dashed: classList.contains('edge-pattern-dotted'),
-    })),
+    edges: all('path.flowchart-link:not(.edge-thickness-invisible)').map(
+      ({ dataset: { id }, classList }) => ({
+        from: id.split('_')[1],
+        to: id.split('_')[2],
+        lines: linesOf(document.querySelector(`.edgeLabel [data-id="${id}"]`)),
+        dashed: classList.contains('edge-pattern-dotted'),
+      }),
+    ),
     boxes: all('g.cluster > rect').map(placeOf),
     markup: all('foreignObject *:not(div, span, p, b, small, br, wbr), a').map((e) => e.outerHTML),
   };
