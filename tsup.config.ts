@@ -1,5 +1,6 @@
 import { defineConfig } from 'tsup';
 import { entryPoints } from './scripts/entry-points.js';
+import { viewerBuild } from './scripts/viewer-build.js';
 
 export default defineConfig({
   entry: Object.fromEntries(entryPoints.map(({ name, folder }) => [name, `${folder}/index.ts`])),
@@ -10,6 +11,9 @@ export default defineConfig({
   // Rollup then writes the CommonJS chunks; without it Sucrase does, and rewrites class fields.
   treeshake: true,
   // tsup sets `baseUrl` for its type build, which TypeScript 6 deprecates.
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  dts: { compilerOptions: { ignoreDeprecations: '6.0', types: ['node'] } },
   clean: true,
+  external: [/^node:/],
+  removeNodeProtocol: false,
+  ...viewerBuild,
 });

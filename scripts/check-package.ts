@@ -112,7 +112,7 @@ try {
 
   const project = join(scratch, 'from-tarball');
   checkInstall('tarball', project, tarball);
-  for (const specifier of specifiers) {
+  for (const specifier of specifiers.filter((each) => each !== 'stepchart/node')) {
     check(`${specifier} bundles for a browser`, () => bundle(project, specifier));
   }
 

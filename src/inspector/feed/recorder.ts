@@ -1,0 +1,144 @@
+import type { Sighting } from '../../../machines/record/record.js';
+import type { RunState } from '../../../machines/record/run-state.js';
+import { outlineOf, type BodyOutline } from '../../outline.js';
+import type { Run } from '../../run/handle.js';
+import type { Masks } from '../preview.js';
+import type { Change, Opening, RunRow, Stop } from '../protocol.js';
+import { Recording } from '../recording/recording.js';
+import { earlierEntries } from './earlier.js';
+import { Scribe } from './scribe.js';
+
+const HELD_SHOWN = 20;
+
+export interface RecorderSettings {
+  readonly masks: Masks;
+  readonly history: number;
+  /** Hears by how much the recording has grown or shrunk. */
+  readonly onResize: (by: number) => void;
+}
+
+/** Records one run. Once that has ended it holds previews only, and lets go of the run. */
+export class Recorder {
+  readonly recording: Recording;
+  live: { readonly run: Run; readonly state: RunState } | undefined;
+  readonly #outline: BodyOutline;
+  readonly #joinedLate: boolean;
+  readonly #scribe: Scribe;
+  readonly #onResize: RecorderSettings['onResize'];
+  #row: RunRow;
+  #stopWatching: (() => void) | undefined;
+  /** What the recording says so far, for the things that change without an event. */
+  #told: { status?: string; data?: unknown; held?: string; version?: number } = {};
+
+  constructor(key: number, run: Run, state: RunState, settings: RecorderSettings) {
+    const { root, result, clock } = state;
+    this.recording = new Recording(settings.history);
+    this.live = { run, state };
+    this.#outline = outlineOf(root.definition);
+    this.#scribe = new Scribe(settings.masks);
+    this.#onResize = settings.onResize;
+
+    const earlier = earlierEntries(state, this.#scribe);
+    const endedAt = earlier.at(-1)?.time ?? clock.now();
+    const startedAt = result ? endedAt - result.durationMs : (earlier[0]?.time ?? endedAt);
+    const { id, chain } = state.settings;
+    this.#joinedLate = earlier.length > 0;
+    this.#row = { key, id, chain, status: state.status, progress: 0, startedAt };
+    this.#told.status = 'running';
+    const input = this.#scribe.show(root.chain.input);
+    this.#add({ type: 'run', status: 'running', input }, startedAt);
+    for (const entry of earlier) this.#add(entry, entry.time);
+    this.#catchUp(state, result ? endedAt : clock.now());
+    if (!result) this.#stopWatching = state.record.watchers.add((seen) => this.#hear(state, seen));
+  }
+
+  get now(): number {
+    return this.live?.state.clock.now() ?? this.#row.endedAt ?? this.#row.startedAt;
+  }
+
+  get stops(): Stop[] {
+    return (this.live?.run.debug.breakpoints ?? []).map((each) =>
+      typeof each === 'string' ? { path: each, at: 'before' } : { at: 'before', ...each },
+    );
+  }
+
+  opening(): Opening {
+    const { base, first, history } = this.recording;
+    const joinedLate = this.#joinedLate;
+    return { outline: this.#outline, base: base.toText(), first, history, joinedLate };
+  }
+
+  /** Takes down what has changed without an event, and gives the run's row. */
+  look(): RunRow {
+    const { live } = this;
+    if (live && live.state.record.version !== this.#told.version) {
+      this.#told.version = live.state.record.version;
+      this.#updateRow(live.run);
+      this.#catchUp(live.state, this.now);
+      this.#noteHeld(live.state, this.now);
+    }
+    return this.#row;
+  }
+
+  stop(): void {
+    this.#stopWatching?.();
+    this.#stopWatching = this.live = undefined;
+    this.#told = {};
+  }
+
+  #add(change: Change | undefined, time: number): void {
+    if (!change) return;
+    const before = this.recording.size;
+    this.recording.add(Object.assign(change, { time }));
+    this.#onResize(this.recording.size - before);
+  }
+
+  #updateRow(run: Run): void {
+    const { status, progress } = run.getSnapshot();
+    this.#row = { ...this.#row, status, progress: Math.round(progress * 100) / 100 };
+  }
+
+  #hear(state: RunState, sighting: Sighting): void {
+    const { event, frame } = sighting;
+    const time = event?.time ?? state.clock.now();
+    const scribe = this.#scribe;
+    if (frame) this.#add(scribe.news(frame.body.owner), time);
+    if (!event) return this.#add(scribe.hook(sighting.frame, sighting.ended), time);
+    if (frame && event.type !== 'step.started') this.#add(scribe.news(frame), time);
+    if (frame) this.#add(scribe.event(event, frame), time);
+    this.#catchUp(state, time);
+    const released = this.#told.held !== undefined && state.gate.held.size === 0;
+    if (released || event.type === 'run.paused' || event.type === 'debug.edited') {
+      this.#noteHeld(state, time);
+    }
+  }
+
+  #catchUp({ status, root, result }: RunState, time: number): void {
+    const told = this.#told;
+    const { values } = root.chain.data;
+    if (values !== told.data) this.#add({ type: 'data', data: this.#scribe.show(values) }, time);
+    if (!result && status !== told.status) this.#add({ type: 'run', status }, time);
+    told.data = values;
+    told.status = status;
+    if (!result || !this.live) return;
+    this.#add(this.#scribe.ending(result), time);
+    this.#updateRow(this.live.run);
+    this.#row = { ...this.#row, endedAt: time };
+    this.stop();
+  }
+
+  #noteHeld({ gate, result }: RunState, time: number): void {
+    if (result || (gate.held.size === 0 && this.#told.held === undefined)) return;
+    const scribe = this.#scribe;
+    const frames = [...gate.held].flatMap(({ block }) => block ?? []);
+    const blocks = frames.slice(0, HELD_SHOWN).map(({ path, given, body }) => {
+      this.#add(scribe.news(body.owner), time);
+      return { path, input: scribe.show(given) };
+    });
+    const data = scribe.show(frames[0]?.body.chain.data.values);
+    const change = { type: 'held', blocks, count: frames.length, data } as const;
+    const text = frames.length > 0 ? JSON.stringify(change) : undefined;
+    if (text !== this.#told.held) this.#add(change, time);
+    this.#told.held = text;
+  }
+}

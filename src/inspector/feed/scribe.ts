@@ -1,0 +1,147 @@
+/** Puts what a run does into the words of the protocol. Every value becomes a preview here. */
+
+import type { Body } from '../../../machines/model/tree.js';
+import type { BlockFrame } from '../../../machines/record/block-frame.js';
+import type { RunEvent } from '../../../machines/record/events.js';
+import type { RunResult } from '../../../machines/record/result.js';
+import type { StepStatus } from '../../../machines/record/steps.js';
+import type { WaitBlock } from '../../../machines/record/waits.js';
+import { outlineOf } from '../../outline.js';
+import { clip, preview, type Masks } from '../preview.js';
+import type { BlockEntry, Change, RunEntry, Shown, Wait } from '../protocol.js';
+import { hintsFor } from './answer-hints.js';
+
+const outlines = new WeakMap<Body, string>();
+
+/** The copy matters: a slice of a long string keeps all of it in memory. */
+export const shortText = (text: unknown): string | undefined =>
+  typeof text === 'string' ? (JSON.parse(JSON.stringify(clip(text))) as string) : undefined;
+
+const DEBUGGER_LINES: Partial<Record<RunEvent['type'], string>> = {
+  'debug.hit': 'Stopped at a breakpoint',
+  'debug.stepped': 'Stepped',
+  'debug.skipped': 'Skipped',
+  'debug.edited': 'Edited',
+};
+
+export class Scribe {
+  readonly #masks: Masks;
+  /** What has been told of each open container since its attempt began. */
+  readonly #told = new WeakMap<BlockFrame, unknown>();
+
+  constructor(masks: Masks) {
+    this.#masks = masks;
+  }
+
+  show(value: unknown): Shown {
+    return JSON.stringify(preview(value, this.#masks));
+  }
+
+  wait({ block }: BlockFrame, id: string, prompt: unknown): Wait {
+    return { id, prompt: this.show(prompt), ...hintsFor((block as WaitBlock).schema) };
+  }
+
+  ending(result: RunResult): RunEntry {
+    const { status, errors } = result;
+    const { output, error, reason } = result as Partial<Record<string, unknown>>;
+    const why = error ?? reason;
+    return {
+      type: 'run',
+      status,
+      output: status === 'completed' ? this.show(output) : undefined,
+      error: why === undefined ? undefined : this.show(why),
+      path: status === 'failed' ? shortText((error as { path?: unknown }).path) : undefined,
+      errors: errors.length > 0 ? this.show(errors.map(({ message }) => message)) : undefined,
+    };
+  }
+
+  /** What a container has found out since it was last asked: the chain it built, or its size. */
+  news(frame: BlockFrame | undefined): Change | undefined {
+    if (!frame || frame.block.pattern.leaf) return undefined;
+    const { path, block, decisions, progress } = frame;
+    const built = decisions?.get('chain');
+    const found = built?.status === 'completed' ? (built.output as Body) : undefined;
+    const fact = found ?? (block.pattern.repeats ? progress?.total : undefined);
+    if (fact === undefined || fact === Infinity || fact === this.#told.get(frame)) return undefined;
+    this.#told.set(frame, fact);
+    if (typeof fact === 'number') return { type: 'facts', path, total: fact };
+    if (!outlines.has(fact)) outlines.set(fact, JSON.stringify(outlineOf(fact)));
+    return { type: 'facts', path, built: outlines.get(fact) };
+  }
+
+  hook({ path, hook, outcome }: BlockFrame, ended: boolean): Change {
+    const change = { type: 'hook', path, hook: hook?.kind ?? 'undo' } as const;
+    if (!ended) return { ...change, status: 'running' };
+    if (outcome.status !== 'failed') return { ...change, status: 'completed' };
+    return { ...change, status: 'failed', error: this.show(outcome.error) };
+  }
+
+  event(event: RunEvent, frame: BlockFrame): Change | undefined {
+    const { path, attempt } = frame;
+    const block = (status: StepStatus, details?: Partial<BlockEntry>): BlockEntry => ({
+      type: 'block',
+      path,
+      status,
+      attempt,
+      ...details,
+    });
+    switch (event.type) {
+      case 'step.started': {
+        this.#told.delete(frame);
+        const kept = frame.progress !== undefined || (frame.debts?.suspended.size ?? 0) > 0;
+        return block('running', { input: this.show(event.input), ...(kept && { kept }) });
+      }
+      case 'step.retrying': {
+        const error = 'error' in event ? this.show(event.error) : undefined;
+        return block('retrying', { error, until: event.until, message: shortText(event.message) });
+      }
+      case 'step.waiting': {
+        const { id, prompt, until } = event;
+        return block(
+          'waiting',
+          id === undefined ? { until } : { wait: this.wait(frame, id, prompt) },
+        );
+      }
+      case 'step.completed':
+        return block('completed', { output: this.show(event.output), ...this.#end(frame) });
+      case 'step.skipped':
+        return block('skipped', { message: shortText(event.message), ...this.#end(frame) });
+      case 'step.failed':
+        return block('failed', { error: this.show(event.error), ...this.#end(frame) });
+      case 'step.blocked':
+        return block('blocked', { error: this.show(event.error) });
+      case 'step.cancelled':
+        return block('cancelled');
+      case 'step.undone':
+        return block('undone');
+      case 'step.progress': {
+        const { message, progress } = frame.entry ?? {};
+        return { type: 'facts', path, message: shortText(message), progress };
+      }
+      case 'branch.chosen':
+        return { type: 'facts', path, arm: event.arm };
+      case 'step.log': {
+        const fields = event.fields && this.show(event.fields);
+        const message = shortText(event.message) ?? this.show(event.message);
+        return { type: 'line', path, level: event.level, message, fields };
+      }
+      case 'step.output':
+        return { type: 'line', path, level: 'emit', message: '', fields: this.show(event.value) };
+      default: {
+        const message = DEBUGGER_LINES[event.type];
+        return message === undefined ? message : { type: 'line', path, level: 'debugger', message };
+      }
+    }
+  }
+
+  #end({ body, run, position, goesOn, phase }: BlockFrame): Partial<BlockEntry> {
+    const { values } = body.chain.data;
+    const inSequence = body.owner?.block.pattern.kind !== 'flow';
+    const hasOwnData = body.chain !== run.root.chain && Object.keys(values).length > 0;
+    return {
+      ...(goesOn && inSequence && position < body.definition.blocks.length - 1 && { more: true }),
+      ...(phase === 'fallback' && { fellBack: true }),
+      ...(hasOwnData && { data: this.show(values) }),
+    };
+  }
+}

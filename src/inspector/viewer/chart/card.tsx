@@ -1,0 +1,112 @@
+/** @jsxRuntime automatic @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { Button } from '../controls.js';
+import { Icon } from '../icon.js';
+import type { Parts } from '../parts.js';
+import type { View } from '../scene.js';
+import { LOOKS, statusLine } from '../status.js';
+import { ItemPicker } from './item-picker.js';
+import type { Card as Placed, Rect } from './shape.js';
+
+export const boxStyle = ({ x, y, width, height }: Rect): JSX.CSSProperties => ({
+  left: `${x}px`,
+  top: `${y}px`,
+  width: `${width}px`,
+  height: `${height}px`,
+});
+
+interface Props extends Parts {
+  readonly placed: Placed;
+  readonly view: View;
+  /** It is the top of a frame. */
+  readonly heads: boolean;
+  /** The Tab key stops here. */
+  readonly isCursor: boolean;
+}
+
+/** One block in the chart. Of hundreds, only those whose looks have changed are drawn again. */
+export function Card({
+  session,
+  watched,
+  scene,
+  placed,
+  view,
+  heads,
+  isCursor,
+}: Props): JSX.Element {
+  const { id, path, block, state, status, folded, bodies } = view;
+  const [, icon, tone] = LOOKS[status];
+  const line = statusLine(status, state, block, scene.now);
+  const message = state?.message;
+  const progress = status === 'running' ? state?.progress : undefined;
+  const selected = scene.selected?.view === view;
+  const [before, after] = (['before', 'after'] as const).map(
+    (at) => watched.stopsAt(id, at).length > 0,
+  );
+  const { steers } = session;
+  const { choices } = watched;
+  const looks = [placed, path, line, status, message, progress, selected, before, after, steers];
+
+  return useMemo(
+    () => (
+      <div
+        class={`card ${tone} ${heads ? 'head' : ''} ${selected ? 'selected' : ''}`}
+        style={boxStyle(placed)}
+        data-path={id}
+      >
+        <button
+          type="button"
+          class="face"
+          aria-label={`${path}, ${line}`}
+          aria-pressed={selected}
+          title={[path, block.description, message].filter(Boolean).join('\n')}
+          tabIndex={isCursor ? 0 : -1}
+          onClick={() => session.change(() => choices.select(path))}
+        >
+          <Icon name={icon} />
+          <span class="title">
+            <span class="name">{block.name}</span>
+            {block.kind !== 'step' && <span class="kind">{block.kind}</span>}
+          </span>
+          <span class="line">{line}</span>
+        </button>
+        <span class="corner">
+          {(steers || before || after) && (
+            <button
+              type="button"
+              class={`stop ${after ? 'after' : ''}`}
+              aria-label={`Breakpoint at ${id}`}
+              aria-pressed={before || after}
+              title={after ? 'Breakpoint after this block' : 'Breakpoint before this block (B)'}
+              tabIndex={-1}
+              onClick={() => session.toggleBreakpoint(id, after && !before ? 'after' : 'before')}
+            />
+          )}
+          {bodies.length > 0 && (
+            <Button
+              bare
+              icon={folded ? 'right' : 'down'}
+              label={`${folded ? 'Unfold' : 'Fold'} ${id}`}
+              tabIndex={-1}
+              onClick={() => session.change(() => choices.fold(id, !folded))}
+            />
+          )}
+        </span>
+        {placed.notes.map((note) => (
+          <span class="note">{note}</span>
+        ))}
+        {block.repeats && (
+          <ItemPicker
+            session={session}
+            watched={watched}
+            view={view}
+            tabIndex={isCursor ? 0 : -1}
+          />
+        )}
+        {progress !== undefined && <i class="progress" style={{ width: `${100 * progress}%` }} />}
+      </div>
+    ),
+    [...looks, isCursor, block.repeats && view],
+  );
+}

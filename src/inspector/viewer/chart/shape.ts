@@ -1,0 +1,93 @@
+/** The pieces of a drawing. A shape is entered at the top and left at the bottom, both at `axis`. */
+
+import type { View } from '../scene.js';
+
+export type Point = readonly [x: number, y: number];
+
+export interface Rect {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Whether the run has come this way, or is on it now. */
+export type Lit = (views: ReadonlyMap<string, View>) => boolean | 'now';
+
+export interface Edge {
+  readonly type: 'edge';
+  readonly points: readonly Point[];
+  readonly lit: Lit;
+  /** A way that is taken on failure. */
+  readonly dashed?: boolean;
+  readonly headless?: boolean;
+}
+
+export type Card = Rect & { readonly type: 'card'; readonly id: string; readonly notes: string[] };
+export type Label = Rect & { readonly type: 'label'; readonly text: string; readonly lit: Lit };
+export type Frame = Rect & { readonly type: 'frame'; readonly id: string };
+export type Dot = Rect & {
+  readonly type: 'dot';
+  readonly kind: 'start' | 'end' | 'choice' | 'join';
+  readonly lit: Lit;
+};
+
+export type Part = Edge | Card | Label | Frame | Dot;
+
+export interface Shape {
+  readonly width: number;
+  readonly height: number;
+  readonly axis: number;
+  /** How far to each side of `axis` its top and bottom reach, for edges that need room. */
+  readonly reach: number;
+  /** It begins and ends in a point, so an edge into it needs no arrowhead. */
+  readonly isPoint?: boolean;
+  readonly parts: readonly Part[];
+}
+
+export function moveParts({ parts }: Shape, dx: number, dy: number): Part[] {
+  return parts.map((part) =>
+    part.type === 'edge'
+      ? { ...part, points: part.points.map(([x, y]): Point => [x + dx, y + dy]) }
+      : { ...part, x: part.x + dx, y: part.y + dy },
+  );
+}
+
+const DOT_SIZES = { start: 12, end: 16, choice: 16, join: 8 };
+
+export function dot(kind: Dot['kind'], lit: Lit): Shape {
+  const size = DOT_SIZES[kind];
+  const box = { width: size, height: size };
+  const parts = [{ type: 'dot', kind, lit, x: 0, y: 0, ...box } as const];
+  return { ...box, axis: size / 2, reach: 0, isPoint: kind === 'join', parts };
+}
+
+const CORNER = 8;
+
+/** Right angles are rounded, and a slanted stretch becomes a curve that begins and ends upright. */
+export function pathOf(all: readonly Point[]): string {
+  const points = all.filter(([x, y], at) => x !== all[at - 1]?.[0] || y !== all[at - 1]?.[1]);
+  const steps = points.map(([x, y], at) => {
+    const [fromX, fromY] = points[at - 1] ?? [x, y];
+    const [toX, toY] = points[at + 1] ?? [x, y];
+    if (at === 0) return `M${x} ${y}`;
+    const middle = (y + fromY) / 2;
+    if (x !== fromX && y !== fromY) return `C${fromX} ${middle} ${x} ${middle} ${x} ${y}`;
+    const turns = x === fromX ? y === toY && x !== toX : x === toX && y !== toY;
+    if (!turns) return `L${x} ${y}`;
+    const [before, after] = [Math.hypot(x - fromX, y - fromY), Math.hypot(x - toX, y - toY)];
+    const radius = Math.min(CORNER, before / 2, after / 2);
+    const toward = (otherX: number, otherY: number): string =>
+      `${x + Math.sign(otherX - x) * radius} ${y + Math.sign(otherY - y) * radius}`;
+    return `L${toward(fromX, fromY)}Q${x} ${y} ${toward(toX, toY)}`;
+  });
+  return steps.join('');
+}
+
+export function arrowheadOf(points: readonly Point[]): string {
+  const [x = 0, y = 0] = points.at(-1) ?? [];
+  const [fromX = 0, fromY = 0] = points.findLast(([px, py]) => px !== x || py !== y) ?? [];
+  const [dx, dy] = y === fromY ? [Math.sign(x - fromX), 0] : [0, Math.sign(y - fromY)];
+  const corner = (side: number): string => `${x - 7 * dx + side * dy} ${y - 7 * dy + side * dx}`;
+  return `M${x} ${y}L${corner(4)}L${corner(-4)}z`;
+}

@@ -1,0 +1,5 @@
+export {
+  startInspector,
+  type InspectorServer,
+  type InspectorServerOptions,
+} from './inspector/start.js';
