@@ -124,7 +124,8 @@ export const flow: Pattern = {
       const fresh = { perNode: new Map(), outputs: new Map(), node, routing: false };
       frame.progress ??= { done: 0, total: Infinity, ofBlocks: true, ...fresh };
       enterBody(lane, body, { input: frame.input });
-      if (!visitsOf(lane).routing) headFor(lane, visitsOf(lane).node);
+      if (lane.body.finished) lane.body.end();
+      else if (!visitsOf(lane).routing) headFor(lane, visitsOf(lane).node);
     },
     openVisit(lane) {
       const { body, frame } = lane;

@@ -8,6 +8,7 @@
 
 import type { Chart, Implementations, State, Transition } from './chart.js';
 import { succeeded } from './model/outcome.js';
+import { checkRetryInTime } from './record/attempts.js';
 import { BlockFrame } from './record/block-frame.js';
 import type { Lane } from './record/lane.js';
 import type { Hook } from './record/ledger.js';
@@ -59,6 +60,7 @@ function closeHook(lane: Lane): void {
   } else if (kind === 'undo') {
     reportUndone(target);
   }
+  if (lane.inBlock) checkRetryInTime(lane.frame, run.clock.now());
 }
 
 const unwind: Implementations = {

@@ -102,6 +102,7 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
     : frame.defers && !frame.fallsBack && phase !== 'fallback';
   if (keepsWork) return;
   frame.rollsBack = true;
+  if (!block.unwinds) frame.debts?.suspended.clear();
   frame.progress = undefined;
   const admitted = frame.decisions?.get('when');
   frame.decisions = admitted && new Map([['when', admitted]]);
@@ -109,6 +110,14 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   if (!frame.retry && !frame.fallsBack && frame.outcome.status === 'failed' && frame.debts) {
     frame.passOnDoom(frame.outcome);
   }
+}
+
+/** A rollback may take so long that the retry after it would start too late. */
+export function checkRetryInTime(frame: BlockFrame, now: number): void {
+  const { retry, fallback } = frame.block.policy;
+  if (!frame.retry || now - frame.firstAttemptAt <= (retry?.within ?? Infinity)) return;
+  frame.retry = undefined;
+  frame.fallsBack = fallback !== undefined && !frame.outer.stop;
 }
 
 /** Ends the block, and enters what it leaves to be unwound in its body's ledger. */

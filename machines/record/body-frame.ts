@@ -52,6 +52,8 @@ export class BodyFrame {
   stalled: Map<number, BlockFrame> | undefined;
   /** Set once no further block will start. */
   outcome: Outcome | undefined;
+  /** What a `finish` ended it with. If it is taken up again, nothing in it is left to run. */
+  finished: Outcome | undefined;
   #ownsScope = false;
 
   constructor(run: RunState, definition: Body, options: BodyOptions) {
@@ -82,7 +84,7 @@ export class BodyFrame {
     let body = owner.takeSuspended(options.path ?? owner.path);
     if (body) {
       body.outcome = undefined;
-      body.resumeAt = Math.max(body.resumeAt, body.position);
+      body.resumeAt = body.finished ? Infinity : Math.max(body.resumeAt, body.position);
       body.position = 0;
       body.#attach(options);
     } else {
@@ -135,12 +137,18 @@ export class BodyFrame {
   }
 
   /** Fixes how the body ends. A success gives way to a stop or a failed cleanup until it is closed. */
-  end(outcome: Outcome = this.outcome ?? completed(this.value)): void {
+  end(outcome: Outcome = this.outcome ?? this.finished ?? completed(this.value)): void {
+    if (outcome.status === 'completed' && outcome.finishes) this.finished = outcome;
     if (succeeded(outcome) && this.scope.stop) outcome = CANCELLED;
     const timedOut = outcome.status === 'cancelled' && this.#ownsScope && this.scope.timedOut;
     if (timedOut) outcome = failed(timedOut);
     const { owner, key: path } = this;
-    if (outcome.status === 'failed' && !outcome.origin && owner?.block.pattern.repeats) {
+    if (
+      outcome.status === 'failed' &&
+      !outcome.origin &&
+      owner?.block.pattern.repeats &&
+      owner.phase !== 'fallback'
+    ) {
       // The block's own path would not say which item or round it was.
       const named = subject(owner.block.pattern.kind, path, owner.block.chain);
       outcome = { ...outcome, origin: { ...owner.origin, subject: named, path } };
