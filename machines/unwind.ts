@@ -8,6 +8,7 @@
 
 import type { Chart, Implementations, State, Transition } from './chart.js';
 import { succeeded } from './model/outcome.js';
+import { checkRetryInTime } from './record/attempts.js';
 import { BlockFrame } from './record/block-frame.js';
 import type { Lane } from './record/lane.js';
 import type { Hook } from './record/ledger.js';
@@ -40,12 +41,15 @@ function openHook(lane: Lane): void {
   if (!hook) return;
   const { body, position } = hook.target;
   lane.hook = new BlockFrame(body, position, { ...hook, input: hookInput(hook) });
+  lane.run.record.watchers.tell({ frame: lane.hook, ended: false });
 }
 
 function closeHook(lane: Lane): void {
-  const { hook, outcome, run } = lane.frame;
+  const { frame } = lane;
+  const { hook, outcome, run } = frame;
   lane.hook = undefined;
   if (!hook) return;
+  run.record.watchers.tell({ frame, ended: true });
   const { kind, target } = hook;
   if (kind === 'undo') target.owesUndo = false;
   else target.owing().cleanup = false;
@@ -56,6 +60,7 @@ function closeHook(lane: Lane): void {
   } else if (kind === 'undo') {
     reportUndone(target);
   }
+  if (lane.inBlock) checkRetryInTime(lane.frame, run.journal.time);
 }
 
 const unwind: Implementations = {

@@ -29,6 +29,8 @@ export class Journal {
   seq: number;
   /** The `seq` of the latest move. */
   cursor = 0;
+  /** Its time. What is decided by this is decided the same in a replay. */
+  time = 0;
   /** While it is set, the journal is being read, and nothing is filed, dropped or told. */
   replay: Replay | undefined;
   /** It was loaded, and so may hold summaries and seeds for what lies ahead. */
@@ -91,7 +93,7 @@ export class Journal {
   stamp<Of extends Unfiled<Move>>(page: Page, unfiled: Of): Of & Move {
     const move = unfiled as Of & Move;
     const { clock, timers } = this.#run;
-    move.time = clock.now();
+    move.time = this.time = clock.now();
     const idle = timers.idleAt(move.time);
     if (idle > 0) move.idle = idle;
     this.file(page, move);

@@ -118,7 +118,7 @@ export class Replay {
   #make(move: Move): unknown {
     const run = this.#run;
     if (run.result) return undefined;
-    this.time = move.time;
+    this.time = run.journal.time = move.time;
     this.idle = move.idle ?? 0;
     if (move.kind === 'cancel') return run.stopForCancel(move.value);
     const page = run.journal.root.at(move.path);

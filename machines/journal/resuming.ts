@@ -21,7 +21,7 @@ export function begin(frame: BlockFrame, move: Unfiled<BeginMove>): void {
   if (move.uncertain) frame.markUncertain();
   frame.begun = frame.run.journal.cursor;
   frame.attempt = move.attempt;
-  frame.firstAttemptAt = move.firstAttemptAt ?? frame.run.clock.now();
+  frame.firstAttemptAt = move.firstAttemptAt ?? frame.run.journal.time;
   beginAttempt(frame, move.paid);
 }
 

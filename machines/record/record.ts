@@ -22,10 +22,17 @@ export interface RecordSettings {
   readonly logger: Logger | undefined;
 }
 
+/** An event with the frame that it is about. Without an event, an `undo` or `cleanup` begins or ends. */
+export type Sighting =
+  | { readonly event: RunEvent; readonly frame: BlockFrame | undefined }
+  | { readonly event?: undefined; readonly frame: BlockFrame; readonly ended: boolean };
+
 /** What a run has done so far. Results, snapshots, events and log lines are all views of it. */
 export class RunRecord {
   readonly steps: StepList;
   readonly events: Listeners<RunEvent>;
+  /** Tools that read frames. They hear before any listener can have moved the run on. */
+  readonly watchers = new Listeners<Sighting>((error) => this.listenerThrew(error));
   /** The blocks that have started and not ended. */
   readonly open = new Set<BlockFrame>();
   /** Goes up with every change that a snapshot shows. */
@@ -90,15 +97,16 @@ export class RunRecord {
   }
 
   emit(type: RunEventType, details?: object, frame?: BlockFrame): void {
+    const { events, watchers } = this;
     const journal = this.#journal;
     if (journal.replay && type !== 'run.finished') return;
-    if (!this.events.any && !journal.quiet) return void this.#seq++;
+    if (!events.any && !watchers.any && !journal.quiet) return void this.#seq++;
     const { id: runId, clock } = this.#settings;
     const place = frame && { path: frame.path, attempt: frame.attempt };
-    const event = { type, seq: 0, time: clock.now(), runId, ...place, ...details };
-    journal.afterwards(() =>
-      this.events.tell(Object.assign(event, { seq: ++this.#seq }) as RunEvent),
-    );
+    const event = { type, seq: 0, time: clock.now(), runId, ...place, ...details } as RunEvent;
+    if (watchers.any) watchers.tell({ event, frame });
+    // Numbered as it is told, since one that waits for a store is overtaken.
+    journal.afterwards(() => events.tell(Object.assign(event, { seq: ++this.#seq })));
   }
 
   log(level: LogLevel, fields: Record<string, unknown>, message: string): void {

@@ -53,7 +53,7 @@ export class Serializer {
 
   /** Takes what `JSON.parse` makes of that text. */
   revive(parsed: unknown[]): unknown {
-    return unflatten(parsed, this.#revivers);
+    return unflatten(parsed, this.#revivers as Parameters<typeof unflatten>[1]);
   }
 
   /** The name of a codec that `parsed` needs and the chain lacks. */

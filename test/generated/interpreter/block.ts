@@ -80,7 +80,11 @@ function runAttempts(place: Place, entry: Entry, given: unknown): Promise<Outcom
         ? runStep(inner, block, input.output, attempt)
         : runKind({ ...inner, keeps }, entry, input.output));
       if (outcome.status !== 'completed' || outcome.finishes) return outcome;
-      return check(outputSchema, outcome.output, path);
+      if (outputSchema && !isStep(block) && inner.scope.stopped.aborted) return CANCELLED;
+      const output = check(outputSchema, outcome.output, path);
+      if (output.status !== 'failed' || !inner.scope.stopped.aborted) return output;
+      report(inner, output);
+      return CANCELLED;
     },
     async after(outcome, again) {
       const threw = outcome.status === 'failed' && !outcome.pending;
