@@ -169,7 +169,7 @@ export class Bodies implements Roster {
 
   abort(reason: Error): void {
     this.#aborted = true;
-    this.#source.abort?.(reason);
+    this.#frame.run.journal.afterwards(() => this.#source.abort?.(reason));
   }
 
   close(): unknown {

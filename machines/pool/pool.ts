@@ -66,8 +66,9 @@ class Pool extends Task implements Gated, Watcher {
       this.run.rest();
     };
     // A restored pool that has no room is at rest, and should not show as running until it has looked.
-    if (this.run.journal.quiet && !this.#roster.pulls) fill();
-    else this.run.journal.afterwards(() => inTurn(fill));
+    if (!this.run.journal.quiet) inTurn(fill);
+    else if (this.#roster.pulls) this.run.journal.afterwards(() => inTurn(fill));
+    else fill();
   }
 
   halt(stop: Stop): void {
