@@ -1,4 +1,5 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { Icon, type IconName } from './icon.js';
 import { LOOKS, type Status } from './status.js';

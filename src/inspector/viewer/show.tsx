@@ -1,4 +1,5 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
 import { render } from 'preact';
 import { App } from './app.js';
 import type { Session } from './session.js';

@@ -1,5 +1,6 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
-import type { JSX } from 'preact';
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
+import type { CSSProperties, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { BlockState, Span } from '../recording/block-state.js';
 import { moved } from './arrows.js';
@@ -12,7 +13,7 @@ import { useSize } from './use-size.js';
 const ROW = 24;
 const TICKS = [0, 0.25, 0.5, 0.75, 1];
 
-type Place = (from: number, to: number) => JSX.CSSProperties;
+type Place = (from: number, to: number) => CSSProperties;
 
 export const spanName = ({ hook, attempt }: Span): string =>
   hook

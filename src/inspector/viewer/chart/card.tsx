@@ -1,5 +1,6 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
-import type { JSX } from 'preact';
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
+import type { CSSProperties, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { Button } from '../controls.js';
 import { Icon } from '../icon.js';
@@ -9,7 +10,7 @@ import { LOOKS, statusLine } from '../status.js';
 import { ItemPicker } from './item-picker.js';
 import type { Card as Placed, Rect } from './shape.js';
 
-export const boxStyle = ({ x, y, width, height }: Rect): JSX.CSSProperties => ({
+export const boxStyle = ({ x, y, width, height }: Rect): CSSProperties => ({
   left: `${x}px`,
   top: `${y}px`,
   width: `${width}px`,

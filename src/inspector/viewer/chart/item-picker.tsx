@@ -1,4 +1,5 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { ITEM_STATUSES, nextItem } from '../../recording/items.js';
 import { Button } from '../controls.js';

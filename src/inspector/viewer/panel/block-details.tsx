@@ -1,4 +1,5 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import type { BlockState } from '../../recording/block-state.js';
 import { patternOf } from '../../recording/paths.js';

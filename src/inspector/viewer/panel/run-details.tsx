@@ -1,4 +1,5 @@
-/** @jsxRuntime automatic @jsxImportSource preact */
+/** @jsxRuntime automatic */
+/** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { Badge, Button } from '../controls.js';
 import { clockTime, number } from '../format.js';
