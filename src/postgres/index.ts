@@ -1,0 +1,2 @@
+export type { PostgresPool } from './query.js';
+export { postgresStore } from './store.js';
