@@ -21,6 +21,16 @@ export function checkVersion(found: unknown, known: number, where: string): void
   );
 }
 
+/** Shares one call of `prepare`. A failure is not kept, since a database that was down may come back. */
+export function untilItSucceeds(prepare: () => Promise<void>): () => Promise<void> {
+  let prepared: Promise<void> | undefined;
+  return () =>
+    (prepared ??= prepare().catch((error: unknown) => {
+      prepared = undefined;
+      throw error;
+    }));
+}
+
 /** With the `u` flag, the range matches only a surrogate that is not half of a pair. */
 // eslint-disable-next-line no-control-regex
 const UNSAFE = /[\0\x01\ud800-\udfff]|^\ufeff/gu;

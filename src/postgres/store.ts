@@ -6,6 +6,7 @@ import {
   toColumn,
   toInfo,
   toListed,
+  untilItSucceeds,
   type Row,
 } from '../durable/store-tables.js';
 import type { Store, StoredRun } from '../durable/store.js';
@@ -51,13 +52,10 @@ const APPEND = `
  */
 export function postgresStore(pool: PostgresPool): Store {
   is.checkValue(POOL, pool, 'a PostgreSQL store', 'its pool');
-  let prepared: Promise<void> | undefined;
+  const prepared = untilItSucceeds(() => prepareTables(pool));
 
   async function ask(text: string, ...values: unknown[]): Promise<Row[]> {
-    await (prepared ??= prepareTables(pool).catch((error: unknown) => {
-      prepared = undefined;
-      throw error;
-    }));
+    await prepared();
     return query(pool, text, values);
   }
 
