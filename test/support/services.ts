@@ -6,6 +6,7 @@ import { describe, it } from 'vitest';
 
 const commands = {
   Graphviz: ['dot'],
+  Redis: ['redis-server'],
   PostgreSQL: ['initdb'],
   Chromium: ['chromium', 'chromium-browser', 'google-chrome'],
 };

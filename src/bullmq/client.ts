@@ -1,0 +1,111 @@
+import type { ConnectionOptions } from 'bullmq';
+import { CancelledError } from '../../machines/model/errors.js';
+import type { Body } from '../../machines/model/tree.js';
+import { RunState } from '../../machines/record/run-state.js';
+import { bodyOf } from '../builder/brand.js';
+import type { AnyChain, DataOf, InputOf, OutputOf } from '../builder/inference.js';
+import type { RunPage } from '../durable/store.js';
+import { checkpoint } from '../durable/writing.js';
+import * as is from '../options/check.js';
+import { randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
+import { enqueue, isLive } from './courier.js';
+import { checkClient, type ClientOptions } from './options.js';
+import { Queues } from './queues.js';
+import { remoteRun, type RemoteRun } from './remote-run.js';
+
+export type StartOptions<Data = unknown> = Pick<RunOptions<Data>, 'id' | 'data' | 'startAt'>;
+
+type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
+type RunOf<Of extends AnyChain> = RemoteRun<OutputOf<Of>, DataIn<Of>>;
+
+/** Starts runs on workers, and reaches them by id. It runs no step itself. */
+export interface Client {
+  /**
+   * Resolves once the run is stored and sure to reach a worker. Rejects with a `ConflictError` if the id is
+   * in use.
+   */
+  start<Of extends AnyChain>(
+    this: void,
+    chain: Of,
+    ...args: undefined extends InputOf<Of>
+      ? [input?: InputOf<Of>, options?: StartOptions<DataIn<Of>>]
+      : [input: InputOf<Of>, options?: StartOptions<DataIn<Of>>]
+  ): Promise<RunOf<Of>>;
+  /** A handle for a run that any process started. It reads nothing yet. */
+  get<Of extends AnyChain>(this: void, chain: Of, id: string): RunOf<Of>;
+  /**
+   * Gives a job to each stored run of the chain that has not ended and has none, as after the queue lost
+   * its data. Resolves to their number.
+   */
+  recover(this: void, chain: AnyChain): Promise<number>;
+  /** Rejects the calls that still wait. Runs go on, and the store's connection stays open. */
+  close(this: void): Promise<void>;
+}
+
+const START = { id: RUN.id, data: RUN.data, startAt: RUN.startAt };
+const CHAIN = is.rule('a chain', bodyOf);
+
+const bodyIn = (chain: unknown): Body =>
+  bodyOf(is.checkValue(CHAIN, chain, 'a call of a client', 'its first argument')) as Body;
+
+/** Resolves to the run's id. */
+async function start(queues: Queues, body: Body, input: unknown, given: unknown): Promise<string> {
+  const settings = toSettings(body, is.checkOptions(START, given, runSubject(body)));
+  const { id, chain } = settings;
+  const chunk = checkpoint(new RunState(body, input, settings));
+  const courier = await queues.dispatch(settings);
+  // This fails if a worker has the courier just now, and that worker then ends it.
+  const dismiss = (): Promise<unknown> => courier.remove().catch(() => undefined);
+  try {
+    await queues.settings.store.create({ id, chain, owner: randomId(), status: 'running', chunk });
+  } catch (error) {
+    // After any other error the run may have been stored all the same.
+    if ((error as { code?: unknown } | undefined)?.code === 'CONFLICT') await dismiss();
+    throw error;
+  }
+  if (await enqueue(queues, settings).catch(queues.report)) await dismiss();
+  return id;
+}
+
+async function recover(queues: Queues, body: Body): Promise<number> {
+  let [found, cursor]: [number, RunPage['cursor']] = [0, undefined];
+  do {
+    const page: RunPage = await queues.settings.store.list({ chain: body.header?.name, cursor });
+    for (const run of page.runs.filter(isLive)) {
+      if (await queues.jobOf(run.id)) continue;
+      await queues.addJob(run);
+      found++;
+    }
+    cursor = page.cursor;
+  } while (cursor !== undefined);
+  return found;
+}
+
+/** Resolves once it is connected to the queue. */
+export async function connectClient<Connection = ConnectionOptions>(
+  options: ClientOptions<Connection>,
+): Promise<Client> {
+  const queues = await Queues.open(checkClient(options));
+  const closing = new AbortController();
+  const get = (chain: unknown, id: unknown): RemoteRun => {
+    const body = bodyIn(chain);
+    const checked = is.checkValue(is.name, id, runSubject(body), 'its id');
+    return remoteRun(queues, body, checked, closing.signal);
+  };
+  const client = {
+    async start(chain: unknown, input?: unknown, given?: unknown) {
+      closing.signal.throwIfAborted();
+      return get(chain, await start(queues, bodyIn(chain), input, given));
+    },
+    get,
+    async recover(chain: unknown) {
+      closing.signal.throwIfAborted();
+      return recover(queues, bodyIn(chain));
+    },
+    close() {
+      closing.abort(new CancelledError('The client has been closed. Its runs go on.'));
+      return queues.close();
+    },
+  };
+  return client as Client;
+}

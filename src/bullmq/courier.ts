@@ -1,0 +1,50 @@
+/** The writes that follow a courier job. Each may be made twice, and by two processes at once. */
+
+import { ENDED } from '../durable/store-rules.js';
+import type { StoredRunInfo } from '../durable/store.js';
+import { jobIdOf, type Courier, type RunName } from './jobs.js';
+import type { Queues } from './queues.js';
+
+/** A start whose run is still not in the store after this long died before it wrote it. */
+const START_EXPIRES = 3_600_000;
+
+export const isLive = (stored: StoredRunInfo | undefined): boolean =>
+  stored !== undefined && !ENDED.includes(stored.status);
+
+/** For a run that is in the store. Resolves to whether a worker is now sure to look at it. */
+export async function enqueue(queues: Queues, run: RunName): Promise<boolean> {
+  const job = await queues.jobOf(run.id);
+  if (job) return queues.wake(job);
+  await queues.addJob(run);
+  return true;
+}
+
+/** Puts a command in its run's inbox, and wakes the run. Resolves to false if that has ended or is gone. */
+export async function deliver(queues: Queues, { id, data: run }: Courier): Promise<boolean> {
+  const job = await queues.jobOf(run.id);
+  if (!job) {
+    if (!isLive(await queues.settings.store.read(run.id))) return false;
+    await queues.addJob(run);
+  }
+  if (!(await queues.inbox(run.id)).includes(id)) {
+    try {
+      await queues.runs.addJobLog(jobIdOf(run.id), id);
+    } catch (error) {
+      // The run may have ended just now, and taken its job along.
+      if (await queues.jobOf(run.id)) throw error;
+    }
+    await queues.ring(run.id);
+  }
+  const now = job ?? (await queues.jobOf(run.id));
+  if (now) await queues.wake(now);
+  return true;
+}
+
+/** A worker's part. Resolves to whether the courier has nothing left to do. */
+export async function followUp(queues: Queues, courier: Courier): Promise<boolean> {
+  const { data, timestamp } = courier;
+  if (data.command) return data.reply !== undefined || !(await deliver(queues, courier));
+  const stored = await queues.settings.store.read(data.id);
+  if (!stored) return Date.now() - timestamp > START_EXPIRES;
+  return !isLive(stored) || enqueue(queues, stored);
+}

@@ -1,0 +1,79 @@
+import type { RunState } from '../../machines/record/run-state.js';
+import { serializerOf } from '../durable/values.js';
+import { stateOf, type Run } from '../run/handle.js';
+import type { Command, Courier, Reply } from './jobs.js';
+import type { Queues } from './queues.js';
+import { fileReceipt, fileWithAnswer, wasObeyed } from './receipt.js';
+
+/** The commands for one run, as the worker that drives it sees them. */
+export class Inbox {
+  readonly #queues: Queues;
+  readonly #id: string;
+  readonly #pending: Courier[] = [];
+  readonly #seen = new Set<string>();
+  #lines = 0;
+
+  constructor(queues: Queues, id: string) {
+    this.#queues = queues;
+    this.#id = id;
+  }
+
+  get isEmpty(): boolean {
+    return this.#pending.length === 0;
+  }
+
+  /** Commands are served in order, so all before one that has its reply have theirs. */
+  async fetch(): Promise<void> {
+    const lines = await this.#queues.inbox(this.#id, this.#lines);
+    const fresh: Courier[] = [];
+    for (const id of [...new Set(lines)].filter((line) => !this.#seen.has(line)).reverse()) {
+      const courier = await this.#queues.couriers.getJob(id);
+      if (courier?.data.reply) break;
+      if (courier) fresh.unshift(courier);
+    }
+    for (const line of lines) this.#seen.add(line);
+    this.#lines += lines.length;
+    this.#pending.push(...fresh);
+  }
+
+  /** Gives the run its first command before it returns. Rejects if the store or the queue does. */
+  async serve(run: Run): Promise<void> {
+    const state = stateOf(run) as RunState;
+    // Senders tell from the store what became of commands for a run that has ended.
+    for (let next; (next = this.#pending[0]) && !state.ending && !state.result; ) {
+      const reply = wasObeyed(state.journal.root, next.id) ? {} : await obey(run, state, next);
+      // Also for a refusal: a worker that has lost the run must not speak for it.
+      await state.journal.saver?.saved();
+      if (!reply) return;
+      await next.updateData({ ...next.data, reply });
+      this.#pending.shift();
+      await this.#queues.ring(this.#id);
+    }
+  }
+}
+
+/** Gives no reply if the run was let go of before it had decided. */
+async function obey(run: Run, state: RunState, { id, data }: Courier): Promise<Reply | undefined> {
+  const { journal } = state;
+  const serializer = serializerOf(state.root.definition);
+  const read = (text: string): unknown => (serializer.revive(JSON.parse(text) as []) as unknown[])[0];
+  const command = data.command as Command;
+  let forget: (() => void) | undefined;
+  try {
+    if (command.type === 'answer') {
+      // An id ends in the number of its opening, which no path does.
+      forget = fileWithAnswer(journal, id, command.wait.replace(/\[#\d+\]$/, ''));
+      await run.answer(command.wait, read(command.value));
+    } else if (command.type === 'cancel') run.cancel(read(command.reason));
+    else if (command.type === 'pause') run.pause({ interrupt: command.interrupt });
+    else run.resume();
+    if (!wasObeyed(journal.root, id)) fileReceipt(journal, id, true);
+    return {};
+  } catch (error) {
+    if (state.result) return undefined;
+    fileReceipt(journal, id, false);
+    return { refused: serializer.stringify([serializer.orText(error)]) };
+  } finally {
+    forget?.();
+  }
+}

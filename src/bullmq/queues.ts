@@ -1,0 +1,126 @@
+import { Queue, QueueEvents, type QueueEventsListener, type QueueOptions } from 'bullmq';
+import { randomId } from '../options/run.js';
+import { Bell } from './bell.js';
+import { jobIdOf } from './jobs.js';
+import type { Command, Courier, CourierData, RunData, RunJob, RunName } from './jobs.js';
+import type { Settings } from './options.js';
+
+const RING = 'ring';
+const RINGS_KEPT = 10_000;
+/** How long a reply waits for its sender, in seconds. */
+const REPLY_KEPT = 3600;
+/** How long closing waits for a server that does not answer. */
+export const PATIENCE = 5000;
+
+interface Rings extends QueueEventsListener {
+  [RING]: (event: { run: string }) => void;
+}
+
+/** Resolves to whether the work settled in time. */
+export async function inTime(ms: number, work: Promise<unknown>): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, ms, false)));
+  const settled = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
+  clearTimeout(timer);
+  return settled;
+}
+
+/** BullMQ's classes are used alike on every backend, so they are typed as for its default. */
+export function bullArgs<More>(settings: Settings, more: More): [QueueOptions & More, undefined] {
+  return [{ ...(settings.bull as QueueOptions), ...more }, settings.backend as undefined];
+}
+
+/** The two queues, as clients and workers both use them. */
+export class Queues {
+  readonly settings: Settings;
+  readonly bell = new Bell();
+  readonly runs: Queue<RunJob>;
+  readonly couriers: Queue<Courier>;
+  readonly #events: QueueEvents;
+  #closed = false;
+
+  private constructor(settings: Settings) {
+    const commands = `${settings.queue}-commands`;
+    this.settings = settings;
+    this.runs = new Queue(settings.queue, ...bullArgs(settings, {}));
+    this.couriers = new Queue(commands, ...bullArgs(settings, {}));
+    this.#events = new QueueEvents(commands, ...bullArgs(settings, {}));
+    this.#events.on<Rings>(RING, ({ run }: { run: string }) => this.bell.ring(run));
+    this.#events.on('error', this.report);
+    for (const queue of [this.runs, this.couriers]) queue.on('error', this.report);
+  }
+
+  static async open(settings: Settings): Promise<Queues> {
+    const queues = new Queues(settings);
+    try {
+      await Promise.all(queues.#parts.map((part) => part.waitUntilReady()));
+      return queues;
+    } catch (error) {
+      await queues.close();
+      throw error;
+    }
+  }
+
+  get #parts(): (Queue<RunJob> | Queue<Courier> | QueueEvents)[] {
+    return [this.runs, this.couriers, this.#events];
+  }
+
+  /** What closing cuts off is no news. */
+  readonly report = (error: unknown): undefined => {
+    if (!this.#closed) this.settings.report(error);
+  };
+
+  /** Tells every process to look at the run. */
+  async ring(id: string): Promise<void> {
+    const event = { event: RING, run: id };
+    await this.couriers.getBackend().publishEvent(event, RINGS_KEPT).catch(this.report);
+  }
+
+  jobOf(id: string): Promise<RunJob | undefined> {
+    return this.runs.getJob(jobIdOf(id));
+  }
+
+  /** Does nothing if the run has a job. */
+  async addJob({ id, chain }: RunName): Promise<void> {
+    const data: RunData = { id, chain };
+    await this.runs.add(chain, data, { jobId: jobIdOf(id), removeOnComplete: true });
+  }
+
+  /** Resolves to whether a turn is sure to begin from now on. One that is active may be ending. */
+  async wake(job: RunJob): Promise<boolean> {
+    const state = await job.getState();
+    if (state !== 'delayed' && state !== 'failed') return state === 'waiting';
+    try {
+      await (state === 'delayed' ? job.promote() : job.retry());
+      return true;
+    } catch (error) {
+      // Its time may have come, or another process was quicker.
+      if ((await job.getState()) === state) this.report(error);
+      return false;
+    }
+  }
+
+  /** A worker first sees it once its sender has had the time to do the work. */
+  dispatch({ id, chain }: RunName, command?: Command): Promise<Courier> {
+    const data: CourierData = { id, chain, command };
+    return this.couriers.add(command?.type ?? 'start', data, {
+      jobId: randomId(),
+      delay: this.settings.poll,
+      removeOnComplete: command ? { age: REPLY_KEPT } : true,
+    }) as Promise<Courier>;
+  }
+
+  /** The log of a run's job is its inbox: the ids of its couriers, in the order they came. */
+  async inbox(id: string, from = 0): Promise<string[]> {
+    return (await this.runs.getJobLogs(jobIdOf(id), from)).logs;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all(
+      this.#parts.map(async (part) => {
+        if (!(await inTime(PATIENCE, part.close()))) part.disconnect().catch(this.report);
+      }),
+    );
+  }
+}

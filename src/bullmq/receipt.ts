@@ -1,0 +1,45 @@
+/**
+ * A run's journal names the latest command that it was given, in the same write as that command's effect.
+ * One is enough, since a command has its reply in the queue before the next is looked at.
+ */
+
+import type { Count, Entry } from '../../machines/journal/entries.js';
+import type { Journal, Saver } from '../../machines/journal/journal.js';
+import type { Page } from '../../machines/journal/page.js';
+
+const PREFIX = 'command ';
+
+const receiptIn = (root: Page): Count | undefined =>
+  root.entries.find(
+    (entry): entry is Count => entry.kind === 'count' && entry.name.startsWith(PREFIX),
+  );
+
+export function wasObeyed(root: Page, courierId: string): boolean {
+  const receipt = receiptIn(root);
+  return receipt?.name === PREFIX + courierId && receipt.count > 0;
+}
+
+export function fileReceipt(journal: Journal, courierId: string, obeyed: boolean): void {
+  const fields = { name: PREFIX + courierId, count: Number(obeyed) };
+  const receipt = receiptIn(journal.root);
+  if (receipt) journal.touch(Object.assign(receipt, fields));
+  else journal.file(journal.root, { kind: 'count', ...fields });
+}
+
+/**
+ * A schema may take its time over an answer, and the run may save at any moment. So the receipt is filed
+ * just as the answer is. Returns how to stop watching for that.
+ */
+export function fileWithAnswer(journal: Journal, courierId: string, path: string): () => void {
+  const saver = journal.saver as Saver;
+  const put = saver.put.bind(saver);
+  const isAnswer = (entry: Entry): boolean =>
+    entry.kind === 'end'
+      ? entry.role === 'answer' && entry.path === path && entry.outcome.status === 'completed'
+      : entry.kind === 'early' && entry.target === path;
+  saver.put = (entry) => {
+    put(entry);
+    if (isAnswer(entry)) fileReceipt(journal, courierId, true);
+  };
+  return () => (saver.put = put);
+}
