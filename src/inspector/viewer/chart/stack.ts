@@ -5,6 +5,7 @@ import { moveParts, type Lit, type Part, type Point, type Shape } from './shape.
 
 const GAP = 28;
 const GUTTER = 44;
+const SHORTEST_COLUMN = 200;
 /** Room above and below columns, for the edge from one to the next. */
 const TURN = 22;
 
@@ -55,7 +56,7 @@ export function columns(list: readonly Stacked[], pane: { width: number; height:
   let groups = [[...list]];
   // One column reads best, so more must be clearly better.
   let best = 1.25 * scaleOf(groups);
-  for (let limit = total * 0.8; limit > pane.height / 2; limit *= 0.95) {
+  for (let limit = total * 0.8; limit > Math.max(SHORTEST_COLUMN, pane.height / 2); limit *= 0.95) {
     const tried = split(list, limit);
     if (scaleOf(tried) > best) [groups, best] = [tried, scaleOf(tried)];
   }
