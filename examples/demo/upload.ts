@@ -1,0 +1,109 @@
+/**
+ * The demo's chain. What goes into and out of each step is plain JSON; the files' contents and the
+ * way to the server are services.
+ */
+
+import { chain, fail, type StepContext } from 'stepchart';
+import * as z from 'zod/mini';
+import type { Upload } from './shelf.js';
+
+export interface FileInfo {
+  /** What `services.read` knows the file by. */
+  id: string;
+  name: string;
+  size: number;
+}
+
+export interface Services {
+  fetch(path: string, init?: RequestInit): Promise<Response>;
+  read(id: string): Promise<Blob>;
+}
+
+interface Reserved extends FileInfo {
+  url: string;
+}
+
+type Context = StepContext<{ services: Services }>;
+
+/** No answer, or one that is worth another try. */
+class UnavailableError extends Error {}
+
+const retry = { attempts: 4, delay: '800ms', factor: 1.5, on: UnavailableError } as const;
+
+const PARTS = 8;
+const SMALLEST_PART = 16_000;
+
+/** A cancel, a rejection or a failure undoes each `reserve`, which leaves nothing on the server. */
+export const upload = chain<{ files: FileInfo[] }>('upload')
+  .withServices<Services>()
+  .forEach(
+    'files',
+    (c) =>
+      c
+        .step('reserve', reserve, { retry, undo: { run: remove, retry } })
+        .tap('send', send, { retry })
+        .tap('verify', verify, { retry }),
+    { items: (input: { files: FileInfo[] }) => input.files, concurrency: 2, into: 'staged' },
+  )
+  .waitFor('approval', {
+    schema: z.boolean(),
+    prompt: ({ staged }) => `Publish ${staged.length} ${staged.length === 1 ? 'file' : 'files'}?`,
+    into: 'approved',
+  })
+  .branch('decide', ({ approved }) => (approved ? 'approved' : 'rejected'), {
+    approved: (c) => c.step('publish', publish, { retry }),
+    rejected: (c) => c.step('refuse', () => fail('The upload was rejected.')),
+  });
+
+/** It takes no signal: a cancel lets it finish, so that what it made is known and can be undone. */
+async function reserve(file: FileInfo, ctx: Context): Promise<Reserved> {
+  // Every attempt has the same key, so a retry cannot leave a second upload on the server.
+  const url = `/uploads/${encodeURIComponent(ctx.key)}`;
+  const body = JSON.stringify({ name: file.name, size: file.size });
+  await request(ctx, url, { method: 'PUT', body });
+  return { ...file, url };
+}
+
+async function remove({ url }: Reserved, ctx: Context): Promise<void> {
+  await request(ctx, url, { method: 'DELETE', signal: ctx.signal });
+}
+
+/** Each attempt goes on from what the server has already. */
+async function send({ id, size, url }: Reserved, ctx: Context): Promise<void> {
+  const { signal } = ctx;
+  const contents = await ctx.services.read(id);
+  const partSize = Math.max(SMALLEST_PART, Math.ceil(size / PARTS));
+  let { received } = await request(ctx, url, { signal });
+  while (received < size) {
+    ctx.report({ progress: received / size });
+    const body = await contents.slice(received, received + partSize).arrayBuffer();
+    ({ received } = await request(ctx, `${url}?at=${received}`, { method: 'PATCH', body, signal }));
+  }
+}
+
+async function verify({ id, name, url }: Reserved, ctx: Context): Promise<void> {
+  const contents = await ctx.services.read(id);
+  const digest = new Uint8Array(
+    await crypto.subtle.digest('SHA-256', await contents.arrayBuffer()),
+  );
+  const ours = Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  const { sha256 } = await request(ctx, url, { signal: ctx.signal });
+  if (sha256 !== ours) fail(`The server's copy of ${name} has SHA-256 ${sha256}, not ${ours}.`);
+  ctx.log.info('The checksums match.', { sha256 });
+}
+
+async function publish({ staged }: { staged: Reserved[] }, ctx: Context): Promise<string[]> {
+  const urls = staged.map(({ url }) => `${url}/public`);
+  await Promise.all(urls.map((url) => request(ctx, url, { method: 'PUT', signal: ctx.signal })));
+  return urls;
+}
+
+async function request({ services }: Context, url: string, init: RequestInit): Promise<Upload> {
+  const response = await services.fetch(url, init).catch((cause: unknown) => {
+    init.signal?.throwIfAborted();
+    throw new UnavailableError('The server did not answer.', { cause });
+  });
+  if (response.ok) return response.json();
+  const message = `${response.status}: ${await response.text()}`;
+  throw response.status === 503 ? new UnavailableError(message) : new Error(message);
+}
