@@ -73,5 +73,5 @@ export function statusLine(
   if (progress !== undefined && status === 'running') {
     return `${word} · ${Math.floor(progress * 100)}%`;
   }
-  return `${word} · ${attempt > 1 ? `try ${tries(attempt)}` : duration(timeTaken(state, now))}`;
+  return `${word} · ${attempt > 1 ? `attempt ${tries(attempt)}` : duration(timeTaken(state, now))}`;
 }

@@ -4,6 +4,7 @@ import type { CSSProperties, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { BlockState, Span } from '../recording/block-state.js';
 import { moved } from './arrows.js';
+import { Button } from './controls.js';
 import { clamp, duration, number } from './format.js';
 import { Icon } from './icon.js';
 import type { Parts } from './parts.js';
@@ -49,21 +50,22 @@ function Bars({
   return <span class="track">{bars}</span>;
 }
 
+function extentOf(blocks: readonly BlockState[], now: number): [number, number] | undefined {
+  const times = blocks.flatMap(({ spans }) =>
+    spans.flatMap(({ start, end = now }) => [start, end]),
+  );
+  return times.length > 0 ? [Math.min(...times), Math.max(...times)] : undefined;
+}
+
 /** A row for each block and a bar for each attempt. Only the rows in view exist. */
 export function Timeline({ session, watched, scene }: Parts): JSX.Element {
   const ref = useRef<HTMLDivElement>(null);
   const follows = useRef(true);
   const [top, setTop] = useState(0);
+  const [zoomed, setZoomed] = useState(false);
   const { height } = useSize(ref);
   const { moment, now, selected } = scene;
   const { order } = moment;
-  const start = order[0]?.spans[0]?.start ?? moment.whole.startedAt ?? 0;
-  const length = Math.max(1, watched.latest - start);
-  const share = (time: number): number => clamp((100 * (time - start)) / length, 0, 100);
-  const place: Place = (from, to) => ({
-    left: `${share(from)}%`,
-    width: `${share(to) - share(from)}%`,
-  });
   const chosen = selected && moment.blocks.get(selected.path);
   const at = chosen ? order.indexOf(chosen) : -1;
 
@@ -84,17 +86,35 @@ export function Timeline({ session, watched, scene }: Parts): JSX.Element {
     block && session.change(() => watched.choices.reveal(block.path));
   const first = clamp(Math.floor(top / ROW) - 4, 0, Math.max(0, order.length - 1));
   const rows = order.slice(first, first + Math.ceil(height / ROW) + 8);
-  const offset = start - (moment.whole.startedAt ?? start);
+  const { startedAt = 0 } = moment.whole;
+  const seen = order.slice(Math.floor(top / ROW), Math.ceil((top + height) / ROW));
+  const [start, end] = (zoomed && extentOf(seen, now)) || [startedAt, watched.latest];
+  const length = Math.max(1, end - start);
+  const share = (time: number): number => clamp((100 * (time - start)) / length, 0, 100);
+  const place: Place = (from, to) => ({
+    left: `${share(from)}%`,
+    width: `${share(to) - share(from)}%`,
+  });
 
   return (
     <section class="timeline" aria-label="Timeline">
-      <div class="axis" aria-hidden="true">
+      <div class="axis">
         <h2>Timeline · {number(order.length)}</h2>
-        <span class="track">
+        <span class="track" aria-hidden="true">
           {TICKS.map((tick) => (
-            <span style={{ left: `${100 * tick}%` }}>{duration(offset + tick * length)}</span>
+            <span style={{ left: `${100 * tick}%` }}>
+              {zoomed && tick > 0
+                ? `+${duration(tick * length)}`
+                : duration(start - startedAt + tick * length)}
+            </span>
           ))}
         </span>
+        <Button
+          label="Zoom"
+          hint="Stretch the time of the rows in view"
+          pressed={zoomed}
+          onClick={() => setZoomed(!zoomed)}
+        />
       </div>
       <div
         ref={ref}

@@ -10,12 +10,15 @@ export interface Camera {
 }
 
 const MARGIN = 24;
+/** Room at the bottom for the zoom buttons. */
+const BUTTONS = 28;
 const [SMALLEST, LARGEST] = [0.02, 2.5];
-/** Following a run, the chart is shown no smaller than this. */
-const READABLE = 0.7;
+/** Following a run, the chart is shown whole if that can still be read, and else in part, with ease. */
+const [READABLE, COMFORTABLE] = [0.62, 0.85];
 
 /** Shows all of the drawing, or with `least` as much as that scale allows, from the top left. */
-export function fit(drawing: Size, pane: Size, least = SMALLEST): Camera {
+export function fit(drawing: Size, whole: Size, least = SMALLEST): Camera {
+  const pane = { ...whole, height: whole.height - BUTTONS };
   const room = (side: keyof Size): number => (pane[side] - 2 * MARGIN) / drawing[side];
   const scale = clamp(Math.min(room('width'), room('height')), least, 1);
   const start = (side: keyof Size): number =>
@@ -23,7 +26,10 @@ export function fit(drawing: Size, pane: Size, least = SMALLEST): Camera {
   return { x: start('width'), y: start('height'), scale };
 }
 
-export const readable = (drawing: Size, pane: Size): Camera => fit(drawing, pane, READABLE);
+export function readable(drawing: Size, pane: Size): Camera {
+  const whole = fit(drawing, pane);
+  return whole.scale >= READABLE ? whole : fit(drawing, pane, COMFORTABLE);
+}
 
 export function zoom({ x, y, scale }: Camera, factor: number, atX: number, atY: number): Camera {
   const by = clamp(scale * factor, SMALLEST, LARGEST) / scale;

@@ -5,7 +5,7 @@ import { useMemo } from 'preact/hooks';
 import type { Parts } from '../parts.js';
 import { LOOKS } from '../status.js';
 import { boxStyle, Card } from './card.js';
-import { arrowheadOf, pathOf, type Dot, type Edge, type Label, type Shape } from './shape.js';
+import { strokesOf, type Dot, type Edge, type Label, type Shape } from './shape.js';
 
 const LIGHTS = { false: '', true: 'taken', now: 'taken now' };
 
@@ -17,13 +17,13 @@ interface WiresProps {
 
 function Wires({ shape: { parts, width, height }, lights }: WiresProps): JSX.Element {
   const drawn = useMemo(
-    () => parts.map((part) => (part.type === 'edge' ? pathOf(part.points) : '')),
+    () => parts.map((part) => (part.type === 'edge' ? strokesOf(part) : undefined)),
     [parts],
   );
-  const edge = ({ points, dashed, headless }: Edge, at: number): JSX.Element => (
+  const edge = ({ dashed }: Edge, at: number): JSX.Element => (
     <g key={at} class={`edge ${lights[at]} ${dashed ? 'dashed' : ''}`}>
-      <path d={drawn[at]} />
-      {!headless && <path class="arrowhead" d={arrowheadOf(points)} />}
+      <path d={drawn[at]?.line} />
+      {drawn[at]?.head && <path class="arrowhead" d={drawn[at].head} />}
     </g>
   );
   const mark = (part: Label | Dot, at: number): JSX.Element =>

@@ -139,7 +139,7 @@ export function layered(shapes: readonly Shape[], links: readonly Link[], elbows
   const tops = new Map<number, number>();
   let height = 0;
   for (const [layer, depth] of [...heights].sort(([a], [b]) => a - b)) {
-    if (tops.size > 0) height += Math.round(clamp(16 + (swerves.get(layer) ?? 0) / 5, 24, 90));
+    if (tops.size > 0) height += Math.round(clamp(16 + (swerves.get(layer) ?? 0) / 5, 26, 90));
     tops.set(layer, height);
     height += depth;
   }
@@ -156,7 +156,7 @@ export function layered(shapes: readonly Shape[], links: readonly Link[], elbows
       const [fromY, toY] = [bottomOf(above), topOf(spot)];
       // The end with the arrowhead has a straight stretch for it.
       const [lead, tail] = rises ? [before === 0 ? STUB : 0, 0] : [0, STUB];
-      const turn = (fromY + toY) / 2 - 1;
+      const turn = (fromY + toY) / 2;
       if (elbows) points.push([fromX, turn], [toX, turn], [toX, toY]);
       else points.push([fromX, fromY + lead], [toX, toY - tail], [toX, toY]);
     });

@@ -138,7 +138,12 @@ function blockShape(view: View, again?: Pick<Link, 'label' | 'lit'>): Shape {
   let shape = boxOf(view);
   if (again) shape = withLoop(shape, -1, again.label ?? 'again', again.lit);
   if (attempts !== undefined && attempts !== 1) {
-    shape = withLoop(shape, 1, attempts === null ? 'retry' : `${attempts} tries`, retried(view));
+    shape = withLoop(
+      shape,
+      1,
+      attempts === null ? 'retry' : `≤ ${attempts} attempts`,
+      retried(view),
+    );
   }
   if (!view.fallback || view.folded) return shape;
   const ended = (byFallback: boolean): Lit =>

@@ -18,8 +18,16 @@ const WIDEST_LABEL = 260;
 /** The icon before the text of a card, and each button after it. */
 const [BEFORE_TEXT, BUTTON] = [36, 24];
 /** The longest statuses, and the most counts that fit on one line. */
-const STATUSES = ['Completed by fallback', 'Attempt 10/10 in 59m 59s', 'Waiting for an answer'];
+const STATUSES = ['Completed · attempt 10/10', 'Attempt 10/10 in 59m 59s'];
 const ITEMS_WIDTH = 300;
+
+/** Alone under a status, the name of an option would read as part of that. */
+const NOTE_WORDS: Record<string, string> = {
+  when: 'conditional',
+  fallback: 'has fallback',
+  undo: 'has undo',
+  cleanup: 'has cleanup',
+};
 
 let pen: CanvasRenderingContext2D | null | undefined;
 
@@ -48,7 +56,7 @@ export function cardOf({ id, block, bodies }: View, least = 0): Shape {
   const own = clamp(text + around, block.repeats ? ITEMS_WIDTH : 0, WIDEST_CARD);
   const width = even(Math.max(least, own));
   const notes: string[] = [];
-  for (const note of block.notes) {
+  for (const note of block.notes.map((each) => NOTE_WORDS[each] ?? each)) {
     const joined = `${notes.at(-1)} · ${note}`;
     const fits = notes.length > 0 && textWidth(joined, SMALL_FONT) <= width - BEFORE_TEXT - 10;
     notes.splice(fits ? -1 : notes.length, 1, fits ? joined : note);

@@ -65,7 +65,7 @@ export function dot(kind: Dot['kind'], lit: Lit): Shape {
 const CORNER = 8;
 
 /** Right angles are rounded, and a slanted stretch becomes a curve that begins and ends upright. */
-export function pathOf(all: readonly Point[]): string {
+function pathOf(all: readonly Point[]): string {
   const points = all.filter(([x, y], at) => x !== all[at - 1]?.[0] || y !== all[at - 1]?.[1]);
   const steps = points.map(([x, y], at) => {
     const [fromX, fromY] = points[at - 1] ?? [x, y];
@@ -84,10 +84,16 @@ export function pathOf(all: readonly Point[]): string {
   return steps.join('');
 }
 
-export function arrowheadOf(points: readonly Point[]): string {
+/** The line of an edge, which stops inside its arrowhead, and that arrowhead. */
+export function strokesOf({ points, headless }: Edge): { line: string; head?: string } {
+  if (headless) return { line: pathOf(points) };
   const [x = 0, y = 0] = points.at(-1) ?? [];
   const [fromX = 0, fromY = 0] = points.findLast(([px, py]) => px !== x || py !== y) ?? [];
   const [dx, dy] = y === fromY ? [Math.sign(x - fromX), 0] : [0, Math.sign(y - fromY)];
   const corner = (side: number): string => `${x - 7 * dx + side * dy} ${y - 7 * dy + side * dx}`;
-  return `M${x} ${y}L${corner(4)}L${corner(-4)}z`;
+  const shaft = points.filter(([px, py]) => px !== x || py !== y);
+  return {
+    line: pathOf([...shaft, [x - 6 * dx, y - 6 * dy]]),
+    head: `M${x} ${y}L${corner(4.5)}L${corner(-4.5)}z`,
+  };
 }

@@ -135,6 +135,7 @@ export function HeldForm(props: { session: Session; held: Held; data: Shown }): 
   // The control that was pressed has gone, and would take the keyboard's place with it.
   useLayoutEffect(() => {
     hasEdited.current ||= editing !== undefined;
+    ref.current?.querySelector('textarea')?.setSelectionRange(0, 0);
     if (hasEdited.current) ref.current?.querySelector<HTMLElement>('textarea, button')?.focus();
   }, [editing]);
   return (

@@ -16,32 +16,55 @@ function text(value: string): ComponentChildren {
   ];
 }
 
-function write(json: Json, indent: string): ComponentChildren {
-  if (typeof json === 'string') return text(json);
-  if (typeof json !== 'object' || json === null) return <span class="scalar">{String(json)}</span>;
-  const inner = `${indent}  `;
-  const field = ([key, value]: [string, Json]): ComponentChildren => [
-    key !== MORE_KEY && [<span class="key">{key}</span>, ': '],
-    write(value, inner),
-  ];
-  const { [TYPE_KEY]: type, ...fields } = isRecord(json) ? json : {};
-  const [open, close, parts] = Array.isArray(json)
-    ? ['[', ']', json.map((each) => write(each, inner))]
-    : ['{', '}', Object.entries(fields).map(field)];
-  const short = JSON.stringify(json).length <= ONE_LINE;
-  const pad = short ? (open === '{' && parts.length > 0 ? ' ' : '') : undefined;
-  return [
-    typeof type === 'string' && <span class="mark">{type} </span>,
-    open,
-    parts.map((part, at) => [at > 0 && ',', short ? (at > 0 ? ' ' : pad) : `\n${inner}`, part]),
-    pad ?? `\n${indent}`,
-    close,
-  ];
+interface Line {
+  readonly depth: number;
+  readonly parts: ComponentChildren[];
 }
 
-/** A preview, always as text. */
+const fitsOneLine = (json: Json): boolean =>
+  JSON.stringify(json).length <= ONE_LINE ||
+  (Array.isArray(json) && json.every((each) => JSON.stringify(each).length <= ONE_LINE / 2));
+
+/** Goes on at the end of the last line. */
+function write(json: Json, lines: Line[], depth: number): void {
+  const put = (...parts: ComponentChildren[]): void => void lines.at(-1)?.parts.push(...parts);
+  if (typeof json === 'string') return put(text(json));
+  if (typeof json !== 'object' || json === null)
+    return put(<span class="scalar">{String(json)}</span>);
+  const isList = Array.isArray(json);
+  const entries = Object.entries(json).filter(([key]) => key !== TYPE_KEY);
+  const oneLine = fitsOneLine(json);
+  const gap = (level: number, between: boolean): void => {
+    if (!oneLine) lines.push({ depth: level, parts: [] });
+    else if (between || (!isList && entries.length > 0)) put(' ');
+  };
+  if (!isList && TYPE_KEY in json) put(<span class="mark">{String(json[TYPE_KEY])} </span>);
+  put(isList ? '[' : '{');
+  entries.forEach(([key, value], at) => {
+    if (at > 0) put(',');
+    gap(depth + 1, at > 0);
+    if (!isList && key !== MORE_KEY) put(`${key}: `);
+    write(value, lines, depth + 1);
+  });
+  gap(depth, false);
+  put(isList ? ']' : '}');
+}
+
+/** A preview, always as text. A line that wraps hangs under its own beginning. */
 export function Value({ shown }: { shown: Shown }): JSX.Element {
-  return useMemo(() => <pre class="value">{write(JSON.parse(shown) as Json, '')}</pre>, [shown]);
+  return useMemo(() => {
+    const lines: Line[] = [{ depth: 0, parts: [] }];
+    write(JSON.parse(shown) as Json, lines, 0);
+    return (
+      <pre class="value">
+        {lines.map(({ depth, parts }) => (
+          <span class="hanging" style={{ paddingLeft: `${2 * depth + 2}ch` }}>
+            {parts}
+          </span>
+        ))}
+      </pre>
+    );
+  }, [shown]);
 }
 
 export function Section(props: { title: string; children: ComponentChildren }): JSX.Element {
@@ -91,7 +114,7 @@ export function Thrown({ shown, isCause }: { shown: Shown; isCause?: boolean }):
         </p>
         {Object.keys(rest).length > 0 && <Value shown={JSON.stringify(rest)} />}
         {frames && (
-          <details>
+          <details open={!isCause}>
             <summary>Stack</summary>
             <pre class="value stack">{frames.replace(/^ +/gm, '')}</pre>
           </details>

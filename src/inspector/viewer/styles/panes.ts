@@ -41,7 +41,8 @@ export const PANES = /* css */ `
 .subject h2 { flex: 1; font-size: 14px; font-weight: 600; }
 .value, textarea { padding: 7px 9px; border: 1px solid var(--rule); border-radius: 6px; background: var(--ground); }
 .value { max-height: 340px; overflow: auto; white-space: pre-wrap; scrollbar-width: thin; }
-.value.stack { margin-top: 4px; font-size: 11px; white-space: pre; color: var(--soft); }
+.value.stack { max-height: 104px; margin-top: 4px; font-size: 11px; white-space: pre; color: var(--soft); }
+.hanging { display: block; text-indent: -2ch; }
 .string { color: light-dark(#15753c, #8fd9a8); }
 .scalar { color: var(--accent); }
 .mark { font-style: italic; color: var(--soft); }
@@ -71,8 +72,9 @@ summary { font-size: 12px; color: var(--soft); cursor: pointer; }
 .slider > :last-child { width: 50px; margin-left: 6px; }
 
 .timeline { grid-area: timeline; display: flex; flex: 1; flex-direction: column; min-width: 0; min-height: 0; }
-.axis, .row { display: grid; grid-template-columns: clamp(130px, 30%, 280px) minmax(0, 1fr) 56px; gap: 10px; align-items: center; height: 24px; padding: 0 10px 0 14px; white-space: nowrap; }
-.axis { flex: none; height: 28px; overflow: hidden; }
+.axis, .row { display: grid; grid-template-columns: clamp(130px, 30%, 280px) minmax(0, 1fr) 60px; gap: 10px; align-items: center; height: 24px; padding: 0 10px 0 14px; white-space: nowrap; }
+.axis { flex: none; height: 28px; overflow: hidden; border-bottom: 1px solid var(--rule); }
+.axis .button { height: 20px; padding: 0 6px; font-size: 11px; }
 .axis, .rows { scrollbar-gutter: stable; scrollbar-width: thin; }
 .track { position: relative; height: 100%; }
 .axis .track span { position: absolute; top: 7px; translate: -50%; font-size: 10px; color: var(--soft); }
