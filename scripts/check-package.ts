@@ -2,7 +2,15 @@
 // working tree and from a git URL of the last commit.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -54,6 +62,9 @@ function install(project: string, source: string): void {
   for (const name of ['program.ts', 'program.mts', 'program.cts']) {
     copyFileSync(join(fixtures, 'program.ts'), join(project, name));
   }
+  for (const name of ['inspector.mts', 'inspector.cts']) {
+    copyFileSync(join(fixtures, 'inspector.ts'), join(project, name));
+  }
   for (const name of ['both-formats.js', 'hooks.ts']) {
     copyFileSync(join(fixtures, name), join(project, name));
   }
@@ -81,6 +92,10 @@ function checkInstall(label: string, project: string, source: string): void {
   );
   check(`${label}: runs by import`, () => execute(project, 'out/program.mjs'));
   check(`${label}: runs by require`, () => execute(project, 'out/program.cjs'));
+  check(`${label}: serves the inspector by import and by require`, () => {
+    compile(project, '--module', 'nodenext', 'inspector.mts', 'inspector.cts');
+    for (const name of ['inspector.mjs', 'inspector.cjs']) execute(project, `out/${name}`);
+  });
   // Only now, so that the checks above show that nothing else needs them.
   check(`${label}: takes its optional peers`, () => add(project, ...optionalPeers));
   check(`${label}: nests chains made by require and by import`, () =>
@@ -116,12 +131,20 @@ try {
     check(`${specifier} bundles for a browser`, () => bundle(project, specifier));
   }
 
+  check("the bundled libraries' licences are in the viewer", () => {
+    for (const name of ['inspector.js', 'inspector.cjs']) {
+      const text = readFileSync(join(project, 'node_modules', 'stepchart', 'dist', name), 'utf8');
+      assert.match(text, /^\/\*![^]*Permission is hereby granted/);
+    }
+  });
+
   const commit = run(root, 'git', 'rev-parse', 'HEAD');
   checkInstall('git URL', join(scratch, 'from-git'), `git+${pathToFileURL(root).href}#${commit}`);
 
   const whole = bundle(project, 'stepchart');
   const alone = bundle(project, 'stepchart', ['xstate']);
   console.log(`The core, minified and gzipped: ${whole} with xstate, ${alone} without.`);
+  console.log(`The inspector, likewise: ${bundle(project, 'stepchart/inspector', ['xstate'])}.`);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
