@@ -4,7 +4,7 @@
  */
 
 import { chain, fail, type StepContext } from 'stepchart';
-import * as z from 'zod/mini';
+import * as z from 'zod';
 import type { Upload } from './shelf.js';
 
 export interface FileInfo {
