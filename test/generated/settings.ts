@@ -4,7 +4,7 @@
  */
 import { randomInt } from 'node:crypto';
 
-function wholeNumber(name: string, least: number): number | undefined {
+export function wholeNumber(name: string, least: number): number | undefined {
   const text = process.env[name];
   if (!text) return undefined;
   if (Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
