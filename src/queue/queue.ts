@@ -134,6 +134,8 @@ class Scheduler implements Desk {
   }
 
   #finish(ticket: Ticket, key: string | undefined): void {
+    // A run that was detached, or that its store refused, ends without having had its turn.
+    this.leave(ticket);
     this.running.delete(ticket);
     this.#unfinished.delete(ticket);
     if (key !== undefined && this.#latest.get(key) === ticket) this.#latest.delete(key);

@@ -35,20 +35,26 @@ export class Ticket implements Ranked {
     this.#desk = desk;
     this.run = {
       ...handle,
-      pause: (options) => (this.#started ? handle.pause(options) : this.#pause()),
-      resume: () => (this.#started ? handle.resume() : this.#resume()),
-      cancel: (reason) => (this.#started ? handle.cancel(reason) : this.#cancel(reason)),
+      pause: (options) => (this.#queued ? this.#pause() : handle.pause(options)),
+      resume: () => (this.#queued ? this.#resume() : handle.resume()),
+      cancel: (reason) => (this.#queued ? this.#cancel(reason) : handle.cancel(reason)),
       answer: (path, value) =>
         this.#started ? handle.answer(path, value) : state.waits.answer(path, value),
     };
     this.#forgetSignal = signal && onAbort(signal, () => this.run.cancel(signal.reason));
+    if (signal) void handle.result.then(() => this.#started || this.#forgetSignal?.());
     // The wait for a turn is a wait like any other, and gives the status `waiting`.
     state.gate.waits++;
     state.rest();
   }
 
+  get #queued(): boolean {
+    return !this.#started && !this.#prepared.state.result;
+  }
+
   start(): void {
     const { state, actor } = this.#prepared;
+    if (state.result) return;
     this.#started = true;
     this.#forgetSignal?.();
     state.gate.waits--;
