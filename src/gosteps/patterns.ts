@@ -8,15 +8,17 @@
 import { branch } from '../../machines/branch.js';
 import { first, type Pattern } from '../../machines/chart.js';
 import { completed } from '../../machines/model/outcome.js';
-import type { StepBlock } from '../../machines/model/tree.js';
+import type { Block, StepBlock } from '../../machines/model/tree.js';
 import type { Lane } from '../../machines/record/lane.js';
 import { step } from '../../machines/step.js';
-import { noteProgress } from './progress.js';
+import { noteProgress, recallProgress } from './progress.js';
 
 export interface DataStepBlock extends StepBlock {
   /** Its name before that was made unique. */
   readonly written: string | undefined;
 }
+
+const writtenName = (block: Block): string | undefined => (block as DataStepBlock).written;
 
 function passData(lane: Lane): void {
   const { body } = lane;
@@ -33,12 +35,17 @@ export const dataStep: Pattern = {
   actions: {
     ...step.actions,
     passData,
-    noteProgress: ({ frame }) => noteProgress(frame, (frame.block as DataStepBlock).written),
+    noteProgress: ({ frame }) => noteProgress(frame, writtenName(frame.block)),
   },
 };
 
 export const dataBranch: Pattern = {
   ...branch,
-  attempt: (block, site) => branch.attempt(block, { ...site, done: first('passData', site.done) }),
-  actions: { ...branch.actions, passData },
+  attempt: (block, site) =>
+    branch.attempt(block, { ...site, done: first('recallProgress', first('passData', site.done)) }),
+  actions: {
+    ...branch.actions,
+    passData,
+    recallProgress: ({ frame }) => recallProgress(frame, writtenName),
+  },
 };

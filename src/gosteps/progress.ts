@@ -1,8 +1,11 @@
 /** What `getProgress` shows. It is made from the outcomes in the run record, and is no part of the data. */
 
 import type { StepContext } from '../../machines/model/context.js';
+import { findBlock } from '../../machines/model/lookup.js';
 import type { Outcome } from '../../machines/model/outcome.js';
+import type { Block } from '../../machines/model/tree.js';
 import type { BlockFrame } from '../../machines/record/block-frame.js';
+import type { StepRecord } from '../../machines/record/steps.js';
 import type { StepResult, StepState } from './result.js';
 
 /** How the latest attempt of a step ended. */
@@ -23,27 +26,49 @@ const STATES: Partial<Record<Outcome['status'], StepState>> = {
 /** By the chain's input, the one object that every `ctx` of one pass through the chain has in common. */
 const passes = new WeakMap<object, Map<string, StepProgress>>();
 
-/** Notes the attempt that has just settled, under the block's name and the one that was `written`. */
-export function noteProgress(frame: BlockFrame, written: string | undefined): void {
-  const { outcome, block, attempt: attempts } = frame;
-  const stepState = STATES[outcome.status];
+type Ended = Pick<StepRecord, 'name' | 'attempts' | 'message' | 'error'> & { status: string };
+
+function remember(
+  { body: { chain } }: BlockFrame,
+  ended: Ended,
+  written: string | undefined,
+): void {
+  const { name, status, attempts, message, error } = ended;
+  const stepState = STATES[status as Outcome['status']];
   if (!stepState) return;
-  const { chain } = frame.body;
   let steps = passes.get(chain.input as object);
   if (!steps) {
     // Under `startAt` the input is the caller's own object, which other runs may be given too.
     const input = (chain.input = { ...(chain.input as object) });
     passes.set(input, (steps = new Map<string, StepProgress>()));
   }
-  // A failure has no message of its own, so the step reports it.
-  const message = 'message' in outcome ? outcome.message : frame.entry?.message;
   const stepResult = {
     stepState,
     ...(message !== undefined && { stepMessage: message }),
-    ...(outcome.status === 'failed' && { stepError: outcome.error }),
+    ...(status === 'failed' && { stepError: error }),
   };
-  const progress = { stepName: block.name, stepResult, attempts };
-  steps.set(block.name, progress).set(written || block.name, progress);
+  const progress = { stepName: name, stepResult, attempts };
+  steps.set(name, progress).set(written || name, progress);
+}
+
+/** Notes the attempt that has just settled, under the block's name and the one that was `written`. */
+export function noteProgress(frame: BlockFrame, written: string | undefined): void {
+  const { outcome, block, attempt: attempts, entry } = frame;
+  // A failure has no message of its own, so the step reports it.
+  remember(frame, { name: block.name, attempts, message: entry?.message, ...outcome }, written);
+}
+
+/** A restore passes over a branch that had ended, so the steps inside it are taken from their records. */
+export function recallProgress(
+  frame: BlockFrame,
+  written: (block: Block) => string | undefined,
+): void {
+  if (!frame.restored) return;
+  for (const { block: kind, path, record } of frame.page.all('note')) {
+    const below = frame.block.segment + path.slice(frame.path.length);
+    const block = kind === 'step' && findBlock(frame.body.definition, below);
+    if (block) remember(frame, record, written(block));
+  }
 }
 
 export const progressOf = (ctx: StepContext, name: string): StepProgress | undefined =>

@@ -12,7 +12,10 @@ import * as is from '../options/check.js';
 import { toHeader, type ChainOptions } from '../options/header.js';
 import { toRetryPolicy } from '../options/retry.js';
 
-export interface GoStepsOptions extends Pick<ChainOptions, 'version' | 'timeout' | 'description'> {
+export interface GoStepsOptions extends Pick<
+  ChainOptions,
+  'version' | 'codecs' | 'timeout' | 'description'
+> {
   /** The chain's name in errors, logs and diagrams. Default `'steps'`. */
   name?: string;
 }
@@ -20,6 +23,7 @@ export interface GoStepsOptions extends Pick<ChainOptions, 'version' | 'timeout'
 const OPTIONS = {
   name: is.name,
   version: is.anything,
+  codecs: is.anything,
   timeout: is.anything,
   description: is.anything,
 };
