@@ -7,6 +7,8 @@ import { Page } from '../../machines/journal/page.js';
 import { RestoreError } from '../../machines/model/errors.js';
 import type { Body } from '../../machines/model/tree.js';
 import { messageOf, quote, show } from '../../machines/model/wording.js';
+import { isObject } from '../options/check.js';
+import { checksumOf } from './checksum.js';
 import { serializerOf } from './values.js';
 import { FORMAT, FORMAT_VERSION } from './writing.js';
 
@@ -23,6 +25,7 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
 const CHUNK = z.object({
   version: z.literal(FORMAT_VERSION),
   seq: z.custom<number>(isCount),
+  checksum: z.optional(z.number()),
   drop: z.optional(z.array(z.custom<number>(isCount))),
   entries: z.custom<unknown[]>(Array.isArray),
 });
@@ -57,11 +60,25 @@ const FIELDS: Record<Entry['kind'], string> = {
 
 const REQUIRED = new Map(Object.entries(FIELDS).map(([kind, fields]) => [kind, fields.split(' ')]));
 
+const hasStatus = (value: unknown): boolean => isObject(value) && typeof value.status === 'string';
+
+/** What some of those fields must hold. Of the others it is only asked that they are there. */
+const HOLDS: Record<string, ((value: unknown) => boolean) | undefined> = {
+  ...{ time: Number.isFinite, attempt: isCount, index: isCount, startAt: isCount },
+  ...{ outcome: hasStatus, ending: hasStatus, record: hasStatus, failure: hasStatus },
+  ...{ writes: Array.isArray, notes: Array.isArray, decisions: Array.isArray },
+  ...{ initial: isObject, values: isObject, write: isObject },
+};
+
 function isEntry(value: unknown): value is Entry {
   const entry = (value ?? {}) as Record<string, unknown>;
-  const whole = REQUIRED.get(entry.kind as string)?.every((field) => entry[field] != null);
+  const whole = REQUIRED.get(entry.kind as string)?.every(
+    (field) => HOLDS[field]?.(entry[field]) ?? entry[field] != null,
+  );
   return whole === true && isCount(entry.seq) && typeof entry.path === 'string';
 }
+
+const DAMAGED = 'it is damaged. Use an earlier copy, or start the run again';
 
 function unreadable(what: string, why: string, cause?: unknown): RestoreError {
   return new RestoreError(`${what} cannot be restored: ${why}.`, 'UNREADABLE', { cause });
@@ -74,14 +91,21 @@ function readChunk(
 ): z.output<typeof CHUNK> & { entries: Entry[] } {
   const fix = 'Give it the whole text that run.checkpoint() returned';
   if (typeof text !== 'string') throw unreadable(what, `it is ${show(text)}. ${fix}`);
-  let parsed: { format?: unknown; version?: unknown } | null;
+  let json: unknown;
   try {
     // An editor may have put a byte order mark before it.
-    parsed = JSON.parse(text.replace(/^\uFEFF/, '')) as typeof parsed;
+    json = JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (cause) {
+    if (text.includes('\0"\0')) {
+      throw unreadable(what, 'it was saved as UTF-16 and read as UTF-8. Save it as UTF-8', cause);
+    }
     throw unreadable(what, `it is cut off, or is no JSON (${messageOf(cause)}). ${fix}`, cause);
   }
-  if (parsed?.format !== FORMAT) throw unreadable(what, `it was not written by Stepchart. ${fix}`);
+  if (typeof json === 'string' && json.includes(`"${FORMAT}"`)) {
+    throw unreadable(what, `it has been through JSON.stringify() once more. ${fix}`);
+  }
+  const parsed = isObject(json) ? json : {};
+  if (parsed.format !== FORMAT) throw unreadable(what, `it was not written by Stepchart. ${fix}`);
   if (typeof parsed.version === 'number' && parsed.version > FORMAT_VERSION) {
     throw new RestoreError(
       `${what} has format version ${parsed.version}, and this Stepchart reads up to version ${FORMAT_VERSION}. Upgrade Stepchart.`,
@@ -89,7 +113,13 @@ function readChunk(
     );
   }
   const { data: chunk } = z.safeParse(CHUNK, parsed);
-  if (!chunk) throw unreadable(what, 'it is damaged');
+  if (!chunk) throw unreadable(what, DAMAGED);
+  if (chunk.checksum !== undefined && chunk.checksum !== checksumOf(chunk.seq, chunk.entries)) {
+    throw unreadable(
+      what,
+      `it has been changed since it was written, or was saved in another encoding than UTF-8. ${fix}`,
+    );
+  }
   const serializer = serializerOf(body);
   let entries: unknown;
   try {
@@ -98,10 +128,10 @@ function readChunk(
     const codec = serializer.missingCodec(chunk.entries);
     if (codec !== undefined)
       throw changed(body.header?.name ?? '', `it lacks the codec ${quote(codec)}`);
-    throw unreadable(what, `it is damaged, or a codec failed (${messageOf(cause)})`, cause);
+    throw unreadable(what, `its values cannot be read (${messageOf(cause)})`, cause);
   }
   if (Array.isArray(entries) && entries.every(isEntry)) return { ...chunk, entries };
-  throw unreadable(what, 'it is damaged');
+  throw unreadable(what, DAMAGED);
 }
 
 /** `what` opens the sentence of a refusal. */

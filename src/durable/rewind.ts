@@ -20,6 +20,9 @@ function flawOf(page: Page | undefined): string | undefined {
   return status === 'completed' || status === 'skipped' ? undefined : 'did not complete';
 }
 
+const finishes = (entry: Entry): boolean =>
+  'outcome' in entry && entry.outcome.status === 'completed' && entry.outcome.finishes === true;
+
 export function rewind(body: Body, read: Read, position: number, now: number): void {
   const { root, head } = read;
   const from = quote(body.blocks[position]?.name ?? '');
@@ -29,10 +32,16 @@ export function rewind(body: Body, read: Read, position: number, now: number): v
       'CANNOT_RERUN',
     );
   if (position < head.startAt) throw refuse('it was started at a later block');
+  const reached = body.blocks.findLast(({ segment }) => root.children?.has(segment));
+  const completed = root.last('result')?.ending.status === 'completed';
+  const last = completed && reached && root.child(reached.segment);
   for (const { name, segment } of body.blocks.slice(head.startAt, position)) {
     const page = root.children?.get(segment);
     const flaw = flawOf(page);
     if (flaw) throw refuse(`${quote(name)} before it ${flaw}. Run it from there, or with "retry"`);
+    if (page === last && page?.some(finishes)) {
+      throw refuse(`${quote(name)} before it ended the run by finish(). Run it from there`);
+    }
     if (page?.children?.delete('[cleanup]')) markPaid(page);
   }
 

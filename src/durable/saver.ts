@@ -11,6 +11,9 @@ import { noteState, toChunk } from './writing.js';
 /** A run that takes less room than this is not worth rewriting. */
 const SMALL = 32_768;
 
+/** Nor before this many times its size has been added, so that rewrites are a small share of all writes. */
+const GROWTH = 3;
+
 /** What a store already holds of the run. */
 export interface Stored {
   readonly chunks: readonly string[];
@@ -126,7 +129,7 @@ export class StoreSaver implements Saver {
     const { id, chain } = run.settings;
     const next = this.#next;
     const wasteful =
-      this.#garbage > 2 * this.#live && this.#addedSize > Math.max(SMALL, this.#wholeSize);
+      this.#garbage > 2 * this.#live && this.#addedSize > Math.max(SMALL, GROWTH * this.#wholeSize);
     const replace = next !== 'append' || wasteful;
     const chunk = replace
       ? toChunk(run, run.journal.root.all())

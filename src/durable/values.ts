@@ -18,6 +18,31 @@ const REVIVERS = {
   Entries: (entries: [string, unknown][]): unknown => Object.fromEntries(entries),
 };
 
+const classOf = (value: object): unknown =>
+  (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
+
+/** devalue goes by this tag, and so would store a subclass of `Map` or `Date` as its base class. */
+function tagOf(value: object): string {
+  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  return tag === 'Object' || tag.includes('.') || classOf(value) === tag ? tag : 'Object';
+}
+
+const STRICT = { operations: { tagOf } };
+
+function kindOf(value: unknown): string {
+  if (Array.isArray(value)) return `an array of the class ${String(classOf(value))}`;
+  const hasSymbol = isPlainObject(value) && Object.getOwnPropertySymbols(value).length > 0;
+  return hasSymbol ? 'an object with a symbol as a key' : show(value);
+}
+
+function blaming<Result>(codec: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    throw new Error(`the codec ${quote(codec)} failed: ${messageOf(cause)}`, { cause });
+  }
+}
+
 export class Serializer {
   readonly #reducers: Record<string, (value: unknown) => unknown> = {};
   readonly #revivers: Record<string, (value: never) => unknown> = { ...REVIVERS };
@@ -27,8 +52,8 @@ export class Serializer {
     for (const [name, codec] of codecs) {
       // In a list, because devalue takes a false result for "not mine".
       this.#reducers[CODEC + name] = (value) =>
-        !isOrdinary(value) && codec.is(value) && [codec.encode(value)];
-      this.#revivers[CODEC + name] = ([data]: [unknown]) => codec.decode(data);
+        !isOrdinary(value) && blaming(name, () => codec.is(value) && [codec.encode(value)]);
+      this.#revivers[CODEC + name] = ([data]: [unknown]) => blaming(name, () => codec.decode(data));
     }
     Object.assign(this.#reducers, {
       Error: (value: unknown) => isError(value) && fieldsOf(value, (field) => this.orText(field)),
@@ -45,7 +70,7 @@ export class Serializer {
 
   /** JSON text. Halves of surrogate pairs are escaped, since a database would replace them. */
   stringify(value: unknown): string {
-    return stringify(value, this.#reducers).replace(
+    return stringify(value, this.#reducers, STRICT).replace(
       /\p{Cs}/gu,
       (half) => `\\u${half.charCodeAt(0).toString(16)}`,
     );
@@ -69,12 +94,12 @@ export class Serializer {
   check(value: unknown, what: string): void {
     if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) return;
     try {
-      stringify(value, this.#reducers);
+      stringify(value, this.#reducers, STRICT);
     } catch (error) {
       const { path, value: found } =
         error instanceof DevalueError ? error : { path: undefined, value };
       const field = path ? `its field ${quote(path.replace(/^\./, ''))}` : 'it';
-      const why = path === undefined ? messageOf(error) : `${field} is ${show(found)}`;
+      const why = path === undefined ? messageOf(error) : `${field} is ${kindOf(found)}`;
       throw new ValidationError(
         `${capital(what)} cannot be stored: ${why}. Use plain data, or give the chain one of its "codecs" for it.`,
       );

@@ -5,6 +5,7 @@ import type { Outcome } from '../../machines/model/outcome.js';
 import { quote } from '../../machines/model/wording.js';
 import type { RunStatus } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
+import { checksumOf } from './checksum.js';
 import { serializerOf, type Serializer } from './values.js';
 
 export const FORMAT = 'stepchart';
@@ -75,16 +76,11 @@ function valuesIn(entry: Entry, chain: string): [value: unknown, what: string][]
   return [];
 }
 
-export function toChunk(
-  run: RunState,
-  entries: readonly Entry[],
-  drop: readonly number[] = [],
-): string {
+function encode(run: RunState, entries: readonly Entry[]): string {
   const serializer = serializerOf(run.root.definition);
   const { chain } = run.settings;
-  let text: string;
   try {
-    text = serializer.stringify(entries.map((entry) => lenient(entry, serializer)));
+    return serializer.stringify(entries.map((entry) => lenient(entry, serializer)));
   } catch (error) {
     for (const entry of entries)
       for (const [value, what] of valuesIn(entry, chain)) serializer.check(value, what);
@@ -95,8 +91,18 @@ export function toChunk(
       );
     throw error;
   }
+}
+
+const envelope = (seq: number, fields: string, entries: string): string =>
+  `{"format":"${FORMAT}","version":${FORMAT_VERSION},"seq":${seq},${fields}"entries":${entries}}`;
+
+export function toChunk(
+  run: RunState,
+  entries: readonly Entry[],
+  drop: readonly number[] = [],
+): string {
   const dropped = drop.length > 0 ? `"drop":[${toRanges(drop).join()}],` : '';
-  return `{"format":"${FORMAT}","version":${FORMAT_VERSION},"seq":${run.journal.seq},${dropped}"entries":${text}}`;
+  return envelope(run.journal.seq, dropped, encode(run, entries));
 }
 
 /** First and last of each unbroken series, one after another. */
@@ -109,7 +115,10 @@ function toRanges(numbers: readonly number[]): number[] {
   return ranges;
 }
 
+/** Unlike a chunk in a database, it passes through files and editors, and so has a checksum. */
 export function checkpoint(run: RunState): string {
   noteState(run);
-  return toChunk(run, run.journal.root.all());
+  const { root, seq } = run.journal;
+  const entries = encode(run, root.all());
+  return envelope(seq, `"checksum":${checksumOf(seq, JSON.parse(entries))},`, entries);
 }
