@@ -127,7 +127,8 @@ try {
 
   const project = join(scratch, 'from-tarball');
   checkInstall('tarball', project, tarball);
-  for (const specifier of specifiers.filter((each) => each !== 'stepchart/node')) {
+  const onlyInNode = ['stepchart/node', 'stepchart/bullmq'];
+  for (const specifier of specifiers.filter((each) => !onlyInNode.includes(each))) {
     check(`${specifier} bundles for a browser`, () => bundle(project, specifier));
   }
 

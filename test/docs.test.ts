@@ -1,5 +1,6 @@
 // Every ```ts or ```tsx block of the manual is a whole program: it must type-check, and run to its end.
 // A ```text block that follows it under the line `<!-- output -->` is exactly what it prints.
+// One that opens with ```ts needs-services would connect to servers, and is only type-checked.
 import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -22,10 +23,11 @@ const pages = [
 ].map((page) => {
   const text = readFileSync(join(root, page), 'utf8').replaceAll('\r\n', '\n');
   const blocks = [...text.matchAll(BLOCK)].map(
-    ({ 1: indent, 2: kind, 3: code, 4: output, index }) => {
+    ({ 0: whole, 1: indent, 2: kind, 3: code, 4: output, index }) => {
       const line = text.slice(0, index).split('\n').length;
       return {
         title: `${page}:${line}`,
+        runs: !/^.* needs-services\b/.test(whole),
         file: `${page.replace('/', '-')}-${line}.${kind === 'tsx' ? 'tsx' : 'mts'}`,
         // The padding makes the line numbers in errors those of the page.
         code: '\n'.repeat(line) + code,
@@ -98,7 +100,7 @@ describe('the manual', { timeout: TIMEOUT }, () => {
     });
   }
 
-  for (const { title, file, output } of blocks) {
+  for (const { title, file, output } of blocks.filter(({ runs }) => runs)) {
     it.concurrent(`${title} runs`, async ({ expect }) => {
       await expect(outputOf(join(scratch, file))).resolves.toEqual(output ?? expect.any(String));
     });
