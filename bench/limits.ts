@@ -1,4 +1,5 @@
 import { loopRounds, streamedItems, type LongRun } from './memory.js';
+import { bareInserts, restoredSteps, storedSteps } from './stores.js';
 import { arms, handWritten, items, steps, type Workload } from './workloads.js';
 
 /** The cost of one step, item or arm of `workload` is at most `limit` times that of `against`. */
@@ -6,7 +7,10 @@ interface SpeedLimit {
   name: string;
   workload: Workload;
   against: Workload;
-  limit: number;
+  /** Without one, the figure is only shown. */
+  limit?: number;
+  /** Puts the two costs, in microseconds, in other terms. */
+  note?: (ours: number, theirs: number) => string;
 }
 
 /** After its first sample, the heap grows by at most `limit` megabytes. */
@@ -21,6 +25,10 @@ const steps32 = steps(32);
 const items1000 = items(1000);
 const arms32 = arms(32);
 
+const perSecond = (cost: number): string => Math.round(1e6 / cost).toLocaleString('en');
+const rates = (ours: number, theirs: number): string =>
+  `${perSecond(ours)} stored steps and ${perSecond(theirs)} bare inserts per second`;
+
 export const SPEED: SpeedLimit[] = [
   { name: 'speed: 32 steps vs XState', workload: steps32, against: xstate, limit: 1.5 },
   { name: 'speed: 3,200 steps vs 32', workload: steps(3200), against: steps32, limit: 2 },
@@ -33,6 +41,28 @@ export const SPEED: SpeedLimit[] = [
   },
   { name: 'speed: parallel of 32 vs XState', workload: arms32, against: xstate, limit: 3.25 },
   { name: 'speed: parallel of 320 vs 32', workload: arms(320), against: arms32, limit: 1.5 },
+  {
+    name: 'store: SQLite FULL vs inserts',
+    workload: storedSteps('FULL'),
+    against: bareInserts('FULL'),
+    limit: 2,
+    note: rates,
+  },
+  // With no wait for the disk, this compares the whole engine with one call of SQLite.
+  {
+    name: 'store: SQLite NORMAL vs inserts',
+    workload: storedSteps('NORMAL'),
+    against: bareInserts('NORMAL'),
+    note: rates,
+  },
+  {
+    name: 'store: restore 10,000 vs 1,000',
+    workload: restoredSteps(1e4),
+    against: restoredSteps(1000),
+    limit: 1.5,
+    note: (ours, theirs) =>
+      `${(ours * 10).toFixed(0)} ms for 10,000 recorded steps, and ${theirs.toFixed(0)} ms for 1,000`,
+  },
 ];
 
 // Keeping even one pointer for each item or round would add 7 MB between the first and last samples.

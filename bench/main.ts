@@ -24,7 +24,14 @@ function printRow(name: string, from: string, figure: string, limit: string, hol
   );
 }
 
-function judge(name: string, from: string, figure: number, limit: number, unit: string): void {
+function judge(
+  name: string,
+  from: string,
+  figure: number,
+  limit: number | undefined,
+  unit: string,
+): void {
+  if (limit === undefined) return printRow(name, from, figure.toFixed(2) + unit, 'none', '');
   const holds = figure <= limit;
   if (!holds) process.exitCode = 1;
   printRow(name, from, figure.toFixed(2) + unit, limit.toFixed(2) + unit, holds ? 'yes' : 'NO');
@@ -40,9 +47,10 @@ Memory: heap after collection, from the first of ten samples to the highest.
 printRow('Benchmark', 'Measured', 'Figure', 'Limit', 'Holds');
 
 const costs = await timeInTurns(new Set(speed.flatMap((each) => [each.against, each.workload])));
-for (const { name, workload, against, limit } of speed) {
+for (const { name, workload, against, limit, note } of speed) {
   const [ours = NaN, theirs = NaN] = [costs.get(workload), costs.get(against)];
   judge(name, `${ours.toFixed(1)} µs / ${theirs.toFixed(1)} µs`, ours / theirs, limit, '×');
+  if (note) console.log(`  ${note(ours, theirs)}`);
 }
 
 for (const { name, run, limit } of memory) {

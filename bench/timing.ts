@@ -12,18 +12,21 @@ const STEPS_PER_ROUND = 10_000;
 export async function timeInTurns(workloads: Iterable<Workload>): Promise<Map<Workload, number>> {
   const runners = [...workloads].map((workload) => ({ workload, run: workload.build() }));
   const best = new Map<Workload, number>();
-  for (const { workload, run } of runners) await timeRound(run, workload.size);
+  for (const { workload, run } of runners) await timeRound(run, workload);
   for (let round = 0; round < ROUNDS; round++) {
     for (const { workload, run } of round % 2 ? runners.toReversed() : runners) {
-      const cost = await timeRound(run, workload.size);
+      const cost = await timeRound(run, workload);
       best.set(workload, Math.min(cost, best.get(workload) ?? Infinity));
     }
   }
   return best;
 }
 
-async function timeRound(run: () => Promise<number>, size: number): Promise<number> {
-  const runs = Math.max(1, Math.round(STEPS_PER_ROUND / size));
+async function timeRound(
+  run: () => Promise<number>,
+  { size, stepsPerRound = STEPS_PER_ROUND }: Workload,
+): Promise<number> {
+  const runs = Math.max(1, Math.round(stepsPerRound / size));
   const startedAt = performance.now();
   for (let done = 0; done < runs; done++) {
     const called = await run();

@@ -6,11 +6,13 @@ import { assign, createActor, fromPromise, setup, toPromise } from 'xstate';
 export interface Workload {
   /** How many steps, items or arms one run has. */
   readonly size: number;
+  /** For steps so slow that the usual round would take too long. */
+  readonly stepsPerRound?: number;
   /** Returns a function that does one run, and resolves to the number of steps that it called. */
   build(): () => Promise<number>;
 }
 
-const increment = async (value: number): Promise<number> => value + 1;
+export const increment = async (value: number): Promise<number> => value + 1;
 
 const names = (size: number): string[] => Array.from({ length: size }, (_, index) => `s${index}`);
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
@@ -44,11 +46,16 @@ export const handWritten = (size: number): Workload => ({
   },
 });
 
+export function rowOf(size: number): Chain<number, number> {
+  let built: Chain<number, number> = chain<number>('steps');
+  for (const name of names(size)) built = built.step(name, increment);
+  return built;
+}
+
 export const steps = (size: number): Workload => ({
   size,
   build() {
-    let built: Chain<number, number> = chain<number>('steps');
-    for (const name of names(size)) built = built.step(name, increment);
+    const built = rowOf(size);
     return () => built.run(0);
   },
 });
