@@ -40,6 +40,21 @@ function prepare(
   return retries || from !== undefined;
 }
 
+/** For what the chain's own code throws when it meets a stored run: a reducer, or a `dynamic` builder. */
+function toRefusal(body: Body, cause: unknown): RestoreError {
+  if (cause instanceof RestoreError) return cause;
+  const message = `${capital(runSubject(body))} cannot be restored: ${messageOf(cause)}`;
+  return new RestoreError(message, 'CHAIN_CHANGED', { cause });
+}
+
+function refusing<Result>(body: Body, make: () => Result): Result {
+  try {
+    return make();
+  } catch (cause) {
+    throw toRefusal(body, cause);
+  }
+}
+
 /** A run whose chart is being brought to where it was. It does nothing until it is woken. */
 class Sleeper {
   readonly state: RunState;
@@ -51,18 +66,14 @@ class Sleeper {
     head.id = options.id ?? head.id;
     const { id, data, startAt } = head;
     const settings = { ...toSettings(body, { ...options, id, data }), startAt };
-    this.state = new RunState(body, head.input, settings, read);
+    this.state = refusing(body, () => new RunState(body, head.input, settings, read));
     this.#replay = this.state.journal.replay as Replay;
     this.handle = createHandle(this.state, actorFor(body, this.state, options.inspect));
   }
 
   replay(): MaybePromise<void> {
     const refuse = (cause: unknown): never => {
-      const message = `${capital(runSubject(this.state.root.definition))} cannot be restored: ${messageOf(cause)}`;
-      const error =
-        cause instanceof RestoreError
-          ? cause
-          : new RestoreError(message, 'CHAIN_CHANGED', { cause });
+      const error = toRefusal(this.state.root.definition, cause);
       this.discard(error);
       throw error;
     };
@@ -159,5 +170,6 @@ export async function open(body: Body, givenId: unknown, given: unknown): Promis
 export async function peek(body: Body, givenId: unknown, given: unknown): Promise<RunSnapshot> {
   const options = is.checkOptions({ store: STORE }, given, runSubject(body));
   const [id, store] = checkTarget(body, givenId, options.store);
-  return snapshotOf(body, readStored(body, id, await store.read(id)));
+  const read = readStored(body, id, await store.read(id));
+  return refusing(body, () => snapshotOf(body, read));
 }

@@ -8,6 +8,7 @@ import {
   isSeed,
   type Closing,
   type Entry,
+  type Standing,
   type Summary,
   type Unfiled,
   type Write,
@@ -42,6 +43,11 @@ function stateOf(page: Page): 'stands' | 'tidied' | 'rerun' {
   return cleanup.last('begin')?.calm && cleanup.last('end')?.outcome.status !== 'failed'
     ? 'tidied'
     : 'rerun';
+}
+
+function placeOf(page: Page): Standing {
+  const { block = '', position = 0, after, version } = standingOf(page) ?? {};
+  return { block, position, after, version };
 }
 
 function blocksOn(page: Page): Page[] {
@@ -108,16 +114,13 @@ class Seeding {
   }
 
   #keep(page: Page): void {
-    const { block = '', position = 0, after } = standingOf(page) ?? {};
     const last = page.entries.findLast(isWork) as Entry & Closing;
     const { outcome, attempt, uncertain, edited } = last;
     const notes = last.kind === 'kept' ? last.notes : page.all('note');
     this.#kept.add(page);
     this.#seed(page, {
       kind: 'kept',
-      block,
-      position,
-      after,
+      ...placeOf(page),
       outcome,
       attempt,
       uncertain,
@@ -127,7 +130,8 @@ class Seeding {
   }
 
   #enter(page: Page): void {
-    const { block = '', position = 0, after } = standingOf(page) ?? {};
+    const place = placeOf(page);
+    const { block } = place;
     const last = page.entries.findLast(isWork);
     // Its own undo stands for the undos of all that is inside it.
     if (!last || last.kind === 'closed' || last.kind === 'kept' || hookPage(page, 'undo', last.seq))
@@ -139,7 +143,7 @@ class Seeding {
         decisions.set(name, end.outcome);
     }
     this.#entered.add(page);
-    this.#seed(page, { kind: 'entered', block, position, after, decisions: [...decisions] });
+    this.#seed(page, { kind: 'entered', ...place, decisions: [...decisions] });
     if (block === 'group' || block === 'dynamic') this.#body(page);
     else if (block === 'branch') this.#arm(page, decisions.get('arm'));
     else if (block === 'graph') this.#graph(page);
