@@ -7,6 +7,8 @@ import type { Queues } from './queues.js';
 
 /** A start whose run is still not in the store after this long died before it wrote it. */
 const START_EXPIRES = 3_600_000;
+/** On PostgreSQL, one of two lines that are added to a log at once is refused. */
+const POST_TRIES = 10;
 
 export const isLive = (stored: StoredRunInfo | undefined): boolean =>
   stored !== undefined && !ENDED.includes(stored.status);
@@ -19,6 +21,19 @@ export async function enqueue(queues: Queues, run: RunName): Promise<boolean> {
   return true;
 }
 
+async function post(queues: Queues, runId: string, courierId: string): Promise<void> {
+  for (let tries = 1; !(await queues.inbox(runId)).includes(courierId); tries++) {
+    try {
+      await queues.runs.addJobLog(jobIdOf(runId), courierId);
+      return await queues.ring(runId);
+    } catch (error) {
+      // The run may have ended just now, and taken its job along.
+      if (!(await queues.jobOf(runId))) return;
+      if (tries === POST_TRIES) throw error;
+    }
+  }
+}
+
 /** Puts a command in its run's inbox, and wakes the run. Resolves to false if that has ended or is gone. */
 export async function deliver(queues: Queues, { id, data: run }: Courier): Promise<boolean> {
   const job = await queues.jobOf(run.id);
@@ -26,15 +41,7 @@ export async function deliver(queues: Queues, { id, data: run }: Courier): Promi
     if (!isLive(await queues.settings.store.read(run.id))) return false;
     await queues.addJob(run);
   }
-  if (!(await queues.inbox(run.id)).includes(id)) {
-    try {
-      await queues.runs.addJobLog(jobIdOf(run.id), id);
-    } catch (error) {
-      // The run may have ended just now, and taken its job along.
-      if (await queues.jobOf(run.id)) throw error;
-    }
-    await queues.ring(run.id);
-  }
+  await post(queues, run.id, id);
   const now = job ?? (await queues.jobOf(run.id));
   if (now) await queues.wake(now);
   return true;

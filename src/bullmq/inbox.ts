@@ -40,7 +40,7 @@ export class Inbox {
   async serve(run: Run): Promise<void> {
     const state = stateOf(run) as RunState;
     // Senders tell from the store what became of commands for a run that has ended.
-    for (let next; (next = this.#pending[0]) && !state.ending && !state.result; ) {
+    for (let next; (next = this.#pending[0]) && !state.ending && !state.result;) {
       const reply = wasObeyed(state.journal.root, next.id) ? {} : await obey(run, state, next);
       // Also for a refusal: a worker that has lost the run must not speak for it.
       await state.journal.saver?.saved();
@@ -56,7 +56,8 @@ export class Inbox {
 async function obey(run: Run, state: RunState, { id, data }: Courier): Promise<Reply | undefined> {
   const { journal } = state;
   const serializer = serializerOf(state.root.definition);
-  const read = (text: string): unknown => (serializer.revive(JSON.parse(text) as []) as unknown[])[0];
+  const read = (text: string): unknown =>
+    (serializer.revive(JSON.parse(text) as []) as unknown[])[0];
   const command = data.command as Command;
   let forget: (() => void) | undefined;
   try {

@@ -1,6 +1,8 @@
 import type { BackendFactory, ConnectionOptions, IQueueBackend } from 'bullmq';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
+import { DefinitionError } from '../../machines/model/errors.js';
 import type { Body } from '../../machines/model/tree.js';
+import { capital } from '../../machines/model/wording.js';
 import { bodyOf } from '../builder/brand.js';
 import type { Fixed, Typed } from '../builder/inference.js';
 import type { Store } from '../durable/store.js';
@@ -116,9 +118,10 @@ function toSettings(options: is.Checked<typeof CLIENT>, subject: string): Settin
   const { queue = 'stepchart', prefix, backend, onError = console.error } = options;
   const connection = is.checkValue(CLIENT.connection, options.connection, subject, '"connection"');
   if (typeof connection === 'string' && !backend) {
-    const wants = '{ url } for Redis, or give "backend" for PostgreSQL';
-    // Not the text itself, which may hold a password.
-    throw is.badValue(subject, '"connection"', connection.replace(/(?<=\/\/).*|^[^/]*$/s, '…'), wants);
+    // The text is not shown, since it may hold a password.
+    throw new DefinitionError(
+      `${capital(subject)} has text as "connection". Give it { url } for Redis, or give "backend" for PostgreSQL.`,
+    );
   }
   return {
     store: is.checkValue(CLIENT.store, options.store, subject, '"store"'),

@@ -1,4 +1,10 @@
-import { Queue, QueueEvents, type QueueEventsListener, type QueueOptions } from 'bullmq';
+import {
+  Queue,
+  QueueEvents,
+  type QueueEventsListener,
+  type QueueOptions,
+  type Worker,
+} from 'bullmq';
 import { randomId } from '../options/run.js';
 import { Bell } from './bell.js';
 import { jobIdOf } from './jobs.js';
@@ -23,6 +29,16 @@ export async function inTime(ms: number, work: Promise<unknown>): Promise<boolea
   const settled = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
   clearTimeout(timer);
   return settled;
+}
+
+/** Drops the connections if closing them takes too long, so that the process can exit. */
+export async function shut(
+  part: Pick<Worker, 'getBackend'>,
+  closing: Promise<void>,
+): Promise<void> {
+  if (await inTime(PATIENCE, closing)) return;
+  const backend = part.getBackend();
+  void Promise.allSettled([backend.close(true), backend.disconnect()]);
 }
 
 /** BullMQ's classes are used alike on every backend, so they are typed as for its default. */
@@ -117,10 +133,8 @@ export class Queues {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all(
-      this.#parts.map(async (part) => {
-        if (!(await inTime(PATIENCE, part.close()))) part.disconnect().catch(this.report);
-      }),
-    );
+    // It only reads, and BullMQ's gentle way leaves it reconnecting if the server is down.
+    this.#events.getBackend().close(true).catch(this.report);
+    await Promise.all(this.#parts.map((part) => shut(part, part.close())));
   }
 }

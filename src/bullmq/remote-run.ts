@@ -117,7 +117,9 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
     const { root } = readRun(body, stored?.chunks ?? [], `The stored run ${quote(id)}`);
     const { command } = courier.data;
     if (command?.type !== 'answer' || wasObeyed(root, courier.id)) return {};
-    return (await written()) ?? { refused: serializer.stringify([refusal(command.wait, snapshot)]) };
+    return (
+      (await written()) ?? { refused: serializer.stringify([refusal(command.wait, snapshot)]) }
+    );
   }
 
   async function send(options: WaitOptions, write: (now: RunSnapshot) => Command): Promise<void> {

@@ -88,12 +88,12 @@ export class Turn {
     const state = stateOf(run) as RunState;
     const over = new AbortController();
     let next: Next = 'now';
-    let timer: NodeJS.Timeout | undefined;
+    let considering = false;
 
     // A failed save is the run's result too.
     const detach = (): void => void run.detach().catch(() => undefined);
     const parkIfIdle = (): void => {
-      timer = undefined;
+      considering = false;
       const { status, gate, timers, ending } = state;
       const idle = status === 'paused' || (status === 'waiting' && gate.onlyWaits);
       const dueIn = (timers.nextAt ?? Infinity) - Date.now();
@@ -102,7 +102,10 @@ export class Turn {
       detach();
     };
     // From a timer, since between two microtasks a run may be idle only for the moment.
-    const consider = (): void => void (timer ??= setTimeout(parkIfIdle));
+    const consider = (): void => {
+      if (!considering) setTimeout(parkIfIdle);
+      considering = true;
+    };
 
     if (this.#stop.aborted) detach();
     this.#stop.addEventListener('abort', detach, { signal: over.signal });
@@ -124,10 +127,10 @@ export class Turn {
 
     const result = await run.result;
     over.abort();
+    if (result.status === 'detached' && result.error) throw result.error;
+    // A reply may be on its way.
     await serving;
-    clearTimeout(timer);
     if (result.status !== 'detached') return 'never';
-    if (result.error) throw result.error;
     await run.detach();
     return next;
   }

@@ -2,7 +2,7 @@ import { DelayedError, Worker, type ConnectionOptions, type Job } from 'bullmq';
 import { followUp } from './courier.js';
 import type { Courier, CourierData, RunData } from './jobs.js';
 import { checkWorker, type WorkerOptions, type WorkerSettings } from './options.js';
-import { bullArgs, inTime, PATIENCE, Queues } from './queues.js';
+import { bullArgs, inTime, PATIENCE, Queues, shut } from './queues.js';
 import { LONGEST_BACKOFF, Turn } from './turn.js';
 
 export interface ChainWorker {
@@ -65,7 +65,7 @@ class TakingTurns<Data> extends Worker<Data, void> {
     this.letGo(this.#held.keys());
     const turns = Promise.allSettled([...this.#held.values()].map(({ done }) => done));
     const force = !(await inTime(PATIENCE, turns));
-    if (!(await inTime(PATIENCE, this.close(force)))) this.disconnect().catch(() => undefined);
+    await shut(this, this.close(force));
   }
 }
 
