@@ -2,6 +2,7 @@ import type { Body } from '../../machines/model/tree.js';
 import { bodyOf } from '../builder/brand.js';
 import type { AnyChain, DataOf, InputOf, OutputOf, ServicesOf } from '../builder/inference.js';
 import * as is from '../options/check.js';
+import type { RestoreOptions } from '../options/restore.js';
 import { RUN, runSubject, type RunOptions } from '../options/run.js';
 import type { Run } from '../run/handle.js';
 
@@ -9,18 +10,25 @@ export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
 export type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
 export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>>;
 export type RunOptionsOf<Of extends AnyChain> = RunOptions<DataIn<Of>, ServicesIn<Of>>;
+export type OpenOptionsOf<Of extends AnyChain> = Omit<
+  RestoreOptions<DataIn<Of>, ServicesIn<Of>>,
+  'id'
+>;
 
-/** The options of each run that the hook starts, and three of the hook's own. */
+/** The options of each run that the hook starts or opens, and three of the hook's own. */
 export interface UseChainOptions<Of extends AnyChain> extends RunOptionsOf<Of> {
   /**
    * Starts one run after the first render in which this is `{ input }`, or `true` for a chain that needs
    * no input. Never on a server.
    */
   autoStart?: { input: InputOf<Of> } | (undefined extends InputOf<Of> ? boolean : false);
-  /** Is given each run before its first event: the place for listeners and an inspector. */
+  /** Is given each run, started or opened, before its first event: the place for listeners and an inspector. */
   onStart?: (run: RunOf<Of>) => unknown;
-  /** What becomes of a run that has not ended. Default `'cancel'`, which unwinds it. */
-  onUnmount?: 'cancel' | 'keep';
+  /**
+   * What becomes of a run that has not ended. Default `'detach'` for a run with a store, which can then be
+   * opened again, and otherwise `'cancel'`, which unwinds it.
+   */
+  onUnmount?: 'cancel' | 'detach' | 'keep';
 }
 
 export type UseChainArgs<Of extends AnyChain> =
@@ -36,7 +44,7 @@ const USE_CHAIN = {
       typeof value === 'boolean' || (is.isObject(value) && Object.keys(value).join() === 'input'),
   ),
   onStart: is.rule<(run: Run) => unknown>('a function', is.isFunction),
-  onUnmount: is.oneOf('cancel', 'keep'),
+  onUnmount: is.oneOf('cancel', 'detach', 'keep'),
 };
 
 /** What one render gave to `useChain`. */

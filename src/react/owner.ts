@@ -4,25 +4,25 @@ import { soon } from '../../machines/actors/turn.js';
 import { AnswerError } from '../../machines/model/errors.js';
 import { quote, show } from '../../machines/model/wording.js';
 import type { RunState } from '../../machines/record/run-state.js';
+import { open } from '../durable/restore.js';
 import { checkOptions } from '../options/check.js';
+import { OPEN } from '../options/restore.js';
 import { RUN, runSubject } from '../options/run.js';
-import type { Run } from '../run/handle.js';
+import { stateOf, type Run } from '../run/handle.js';
 import { prepareRun, startRun } from '../run/start.js';
 import { alike } from './alike.js';
+import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Held } from './held.js';
 import type { Setup } from './options.js';
-
-interface Started {
-  readonly run: Run;
-  readonly state: RunState;
-  /** The input and the options that it was started with. */
-  readonly call: unknown;
-}
 
 export class Owner {
   /** That of the latest render that React committed. */
   setup: Setup;
   #onRun: (() => void) | undefined;
-  #latest: Started | undefined;
+  #latest: Held | undefined;
+  /** The call of `open` that is under way, unless a later call has overtaken it. */
+  #opening: { readonly call: unknown; readonly run: Promise<Run | undefined> } | undefined;
+  /** The stored run that was detached because the component went away. */
+  #parked: Held | undefined;
   /** The run that `autoStart` gave. */
   #automatic: Run | undefined;
   /** Why the component is not there: its effects are off, or it has left the tree for good. */
@@ -42,6 +42,7 @@ export class Owner {
 
   readonly commands = {
     start: (input?: unknown, options?: unknown): Run => this.#start(input, options),
+    open: (id: string, options?: unknown): Promise<Run | undefined> => this.#open(id, options),
     pause: (options?: { interrupt?: boolean }): void => this.#latest?.run.pause(options),
     resume: (): void => this.#latest?.run.resume(),
     cancel: (reason?: unknown): void => this.#latest?.run.cancel(reason),
@@ -58,6 +59,13 @@ export class Owner {
     const { autoStart } = this.setup.options;
     if (!autoStart) return;
     this.#automatic ??= this.#start(autoStart === true ? undefined : autoStart.input);
+  }
+
+  /** For a component that is shown again. If the store refuses, the run stays on show as detached. */
+  reopen(): void {
+    if (!this.#parked || this.#opening) return;
+    const { run, options } = this.#parked;
+    this.#open(run.id, forOpening(options)).catch(() => undefined);
   }
 
   /**
@@ -79,28 +87,87 @@ export class Owner {
     const call = [input, options];
     const earlier = this.#latest;
     // StrictMode runs an effect twice, and the second call then finds a run that has done nothing yet.
-    const unspoilt = earlier && !earlier.state.begun && !earlier.state.gate.cancelling;
+    const unspoilt = earlier && isUnborn(earlier) && !earlier.state.gate.cancelling;
     if (unspoilt && earlier.state.root.definition === body && alike(earlier.call, call)) {
+      this.#opening = undefined;
       return earlier.run;
     }
 
     const prepared = prepareRun(body, input, options);
+    this.#opening = undefined;
     // Queued ahead of the run's first act. By then it is known whether another call has replaced it.
     soon(() => this.#latest?.state === prepared.state && onStart?.(this.#latest.run));
     const run = startRun(prepared);
-    this.#latest = { run, state: prepared.state, call };
-    this.#onRun?.();
-    earlier?.run.cancel('replaced by a later start()');
+    this.#hold({ run, state: prepared.state, options, call }, 'start');
     if (this.#absent.has('removed')) this.#letGo();
     return run;
   }
 
+  async #open(id: string, given?: unknown): Promise<Run | undefined> {
+    const { body, options: all } = this.setup;
+    const { autoStart, onStart, onUnmount, ...defaults } = all;
+    const options = { ...forOpening(defaults), ...checkOptions(OPEN, given, runSubject(body)) };
+    const call = [body, id, options];
+    if (this.#opening && alike(this.#opening.call, call)) return this.#opening.run;
+    this.#opening = undefined;
+
+    const same = this.#latest?.run.id === id && this.#latest.options.store && this.#latest;
+    const again = options.retry || options.from !== undefined;
+    // A second claim would fence out the hook's own run, and repeat the attempts that it has in flight.
+    if (same && same.options.store === options.store && !same.state.result && !again)
+      return same.run;
+
+    const wanted = (): boolean => this.#opening?.call === call && !this.#isUnwatched();
+    const run = (async () => {
+      try {
+        // Also a microtask's wait, in which StrictMode's second call can overtake this one.
+        await (same ? detach(same.run) : undefined);
+        if (!wanted()) return undefined;
+        const opened = await open(body, id, {
+          ...options,
+          store: claimingIf(wanted, options.store),
+        });
+        if (!wanted()) return void detach(opened);
+        this.#hold({ run: opened, state: stateOf(opened) as RunState, options }, 'open');
+        soon(() => onStart?.(opened));
+        return opened;
+      } catch (error) {
+        if (wanted()) throw error;
+        return undefined;
+      } finally {
+        if (this.#opening?.call === call) this.#opening = undefined;
+      }
+    })();
+    this.#opening = { call, run };
+    return run;
+  }
+
+  #hold(next: Held, by: 'start' | 'open'): void {
+    const earlier = this.#latest;
+    this.#latest = next;
+    this.#parked = undefined;
+    this.#onRun?.();
+    if (!earlier) return;
+    // A run that is replaced before its first act must not take up its id in the store.
+    if (isUnborn(earlier)) earlier.state.journal.saver = undefined;
+    if (!earlier.state.journal.saver) earlier.run.cancel(`replaced by a later ${by}()`);
+    else if (isGoingOn(earlier)) void detach(earlier.run);
+  }
+
+  #isUnwatched(): boolean {
+    return this.#absent.size > 0 && this.setup.options.onUnmount !== 'keep';
+  }
+
   #letGo(): void {
     const latest = this.#latest;
-    if (!latest || this.setup.options.onUnmount === 'keep') return;
-    if (latest.state.result || latest.state.gate.cancelling) return;
+    if (!latest || !isGoingOn(latest)) return;
+    const { store } = latest.options;
+    const { onUnmount = store ? 'detach' : 'cancel' } = this.setup.options;
+    if (onUnmount === 'keep') return;
     // A hidden component that is shown again is still owed the run that it did not get to finish.
-    if (latest.run === this.#automatic) this.#automatic = undefined;
-    latest.run.cancel('its component was unmounted');
+    if (onUnmount === 'detach' && store) this.#parked = latest;
+    else if (latest.run === this.#automatic) this.#automatic = undefined;
+    if (onUnmount === 'detach') void detach(latest.run);
+    else latest.run.cancel('its component was unmounted');
   }
 }

@@ -4,6 +4,7 @@ import type { Run } from '../run/handle.js';
 import {
   toSetup,
   type DataIn,
+  type OpenOptionsOf,
   type RunOf,
   type RunOptionsOf,
   type UseChainArgs,
@@ -20,21 +21,29 @@ export interface ChainControls<Of extends AnyChain> extends Pick<
   Run,
   'pause' | 'resume' | 'cancel' | 'answer'
 > {
-  /** Starts a run, and cancels the one before. `options` are laid over those of the hook. */
+  /**
+   * Starts a run. The one before is cancelled, or detached if it has a store. `options` are laid over
+   * those of the hook.
+   */
   start(
     this: void,
     ...args: undefined extends InputOf<Of>
       ? [input?: InputOf<Of>, options?: RunOptionsOf<Of>]
       : [input: InputOf<Of>, options?: RunOptionsOf<Of>]
   ): RunOf<Of>;
+  /**
+   * Goes on with a stored run, as `chain.open` does, in the place of the one before. Resolves to
+   * `undefined` if an unmount, a `start` or another `open` overtakes it.
+   */
+  open(this: void, id: string, options?: OpenOptionsOf<Of>): Promise<RunOf<Of> | undefined>;
   readonly snapshot: RunView<OutputOf<Of>, DataIn<Of>>;
   /** The latest run. */
   readonly run: RunOf<Of> | undefined;
 }
 
 /**
- * Gives a component runs of a chain, one at a time, and cancels the latest when it unmounts. A new chain
- * or new options never touch a run that has started: they are for the next `start`.
+ * Gives a component runs of a chain, one at a time, and stops the latest when it unmounts. A new chain
+ * or new options never touch a run that has started: they are for the next `start` or `open`.
  */
 export function useChain<Of extends AnyChain>(
   chain: Of,
@@ -51,6 +60,7 @@ export function useChain(chain: unknown, options?: unknown): unknown {
   useInsertionEffect(() => void (owner.setup = setup));
   useInsertionEffect(() => owner.presentUntil('removed'), [owner]);
   useEffect(() => owner.presentUntil('hidden'), [owner]);
+  useEffect(() => owner.reopen(), [owner]);
   useEffect(() => owner.autoStart(), [owner, startsItself]);
 
   const [idle] = useState(idleViews);

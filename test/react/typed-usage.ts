@@ -1,6 +1,6 @@
 // Compiled, never run. Each line after @ts-expect-error must be refused, and every other accepted.
 import { useMachine } from '@xstate/react';
-import { chain, finish, type Chain, type Run } from 'stepchart';
+import { chain, finish, memoryStore, type Chain, type Run } from 'stepchart';
 import { useChain, useRun, type ChainControls, type UseChainOptions } from 'stepchart/react';
 import * as z from 'zod';
 import { is } from '../types/exactly.js';
@@ -65,6 +65,21 @@ void (snapshot.status === 'idle');
 void (snapshot.status === 'done');
 const early = useChain(count.step('end', (n) => (n ? finish('early') : n))).snapshot.result;
 if (early?.status === 'completed') is<number | string>()(early.output);
+
+// Stored runs
+const { open } = useChain(served, {
+  services: { url: '/' },
+  store: memoryStore(),
+  onUnmount: 'detach',
+});
+void open('id', { retry: true });
+is<Promise<Run<number, { seen: number }> | undefined>>()(useChain(count).open('id'));
+// @ts-expect-error The id is required.
+void open();
+// @ts-expect-error The data is in the store.
+void useChain(count).open('id', { data: { seen: 1 } });
+// @ts-expect-error The URL is text.
+void open('id', { services: { url: 1 } });
 
 // useRun
 const view = useRun(start('text'));

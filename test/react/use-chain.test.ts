@@ -260,7 +260,11 @@ describe.each(settings)('useChain in $title', ({ useChain, React, h, act, mount,
       [empty.toMachine(), {}, /useChain\(\) has a StateMachine as its chain/],
       [empty, { autostart: true }, /"empty" has the unknown option "autostart".*"autoStart"/],
       [empty, { autoStart: { seat: 'A' } }, /as "autoStart"\. Give it .*\{ input \}/],
-      [empty, { onUnmount: 'stop' }, /"stop" as "onUnmount"\. Give it "cancel" or "keep"/],
+      [
+        empty,
+        { onUnmount: 'stop' },
+        /"stop" as "onUnmount"\. Give it "cancel", "detach" or "keep"/,
+      ],
       [empty, { onStart: true }, /true as "onStart"\. Give it a function/],
       [empty, { grace: 'soon' }, /"soon" as "grace"/],
     ])('throws in the render (%#)', (given, options, message) => {
