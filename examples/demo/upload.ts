@@ -34,7 +34,9 @@ const PARTS = 8;
 const SMALLEST_PART = 16_000;
 
 /** A cancel, a rejection or a failure undoes each `reserve`, which leaves nothing on the server. */
-export const upload = chain<{ files: FileInfo[] }>('upload')
+export const upload = chain('upload')
+  // As data, the files are in the snapshot of a restored run too.
+  .withData({ files: [] as FileInfo[] })
   .withServices<Services>()
   .forEach(
     'files',
@@ -43,7 +45,7 @@ export const upload = chain<{ files: FileInfo[] }>('upload')
         .step('reserve', reserve, { retry, undo: { run: remove, retry } })
         .tap('send', send, { retry })
         .tap('verify', verify, { retry }),
-    { items: (input: { files: FileInfo[] }) => input.files, concurrency: 2, into: 'staged' },
+    { items: filesOf, concurrency: 2, into: 'staged' },
   )
   .waitFor('approval', {
     schema: z.boolean(),
@@ -54,6 +56,10 @@ export const upload = chain<{ files: FileInfo[] }>('upload')
     approved: (c) => c.step('publish', publish, { retry }),
     rejected: (c) => c.step('refuse', () => fail('The upload was rejected.')),
   });
+
+function filesOf(_: unknown, { data }: { data: { files: FileInfo[] } }): FileInfo[] {
+  return data.files;
+}
 
 /** It takes no signal: a cancel lets it finish, so that what it made is known and can be undone. */
 async function reserve(file: FileInfo, ctx: Context): Promise<Reserved> {

@@ -2,30 +2,13 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { get } from 'node:http';
-import { chromium, type Browser } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { buildAssets, type Assets } from '../../examples/demo/assets.js';
-import { startServer } from '../../examples/demo/server.js';
-import type { Upload } from '../../examples/demo/shelf.js';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { upload } from '../../examples/demo/upload.js';
-import { gate } from '../support/gate.js';
 import { describeWith } from '../support/services.js';
+import { demoPages, serve } from './demo-pages.js';
 import { runExample, SLOW } from './run-example.js';
 
 const SAMPLES = ['access.log', 'orders.csv', 'readings.jsonl', 'squares.txt'];
-
-/** A server with no lag, at which requests with the method `hold` stand until `held` is opened. */
-async function serve(hold?: string, assets: Assets = new Map()) {
-  const held = gate();
-  const server = await startServer({
-    assets,
-    lag: async ({ method, url }) => method === hold && !url?.endsWith('?at=0') && held.wait(),
-  });
-  onTestFinished(server.close);
-  const request = (path: string, init?: RequestInit) => fetch(new URL(path, server.url), init);
-  const stored = async (): Promise<Upload[]> => (await request('uploads')).json();
-  return { ...server, held, request, stored };
-}
 
 describe('npm run demo', SLOW, () => {
   it('prints a loopback URL, and serves the page there', async () => {
@@ -56,7 +39,10 @@ describe("the demo's chain", SLOW, () => {
     const server = await serve();
     const files = sizes.map((size, n) => ({ id: `${n}`, name: `file ${n}`, size }));
     const read = async (id: string) => new Blob([new Uint8Array(sizes[Number(id)])]);
-    const run = upload.start({ files }, { services: { fetch: server.request, read } });
+    const run = upload.start(undefined, {
+      data: { files },
+      services: { fetch: server.request, read },
+    });
     return { ...server, run };
   }
 
@@ -109,48 +95,7 @@ describe("the demo's server", () => {
 });
 
 describeWith('Chromium', "the demo's page", (executablePath) => {
-  let browser: Browser;
-  let assets: Assets;
-
-  beforeAll(async () => {
-    assets = await buildAssets();
-    // Chromium's sandbox refuses to start as root.
-    browser = await chromium.launch({ executablePath, chromiumSandbox: process.getuid?.() !== 0 });
-  }, SLOW.timeout);
-
-  afterAll(() => browser?.close(), SLOW.timeout);
-
-  /** The test fails at an error or a warning of the page's, or a request to anywhere else. */
-  async function open(hold?: string) {
-    const server = await serve(hold, assets);
-    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-    const faults: string[] = [];
-    page.on('pageerror', (error) => faults.push(error.message));
-    page.on('request', (sent) => sent.url().startsWith(server.url) || faults.push(sent.url()));
-    page.on('console', (line) => {
-      const isFault = ['error', 'warning'].includes(line.type());
-      if (isFault && !line.text().startsWith('Failed to load resource')) faults.push(line.text());
-    });
-    onTestFinished(async () => {
-      await page.close();
-      expect(faults).toEqual([]);
-    });
-    await page.goto(server.url);
-
-    const card = page.getByRole('region', { name: 'Upload', exact: true });
-    const button = (name: string) => card.getByRole('button', { name });
-    return {
-      ...server,
-      page,
-      card,
-      button,
-      onServer: page.getByRole('region', { name: 'On the server' }),
-      inspector: page.getByRole('complementary', { name: 'Inspector', exact: true }),
-      click: (name: string) => button(name).click(),
-      says: (text: string | RegExp) => card.getByRole('status').filter({ hasText: text }).waitFor(),
-      labels: () => card.locator('.badge').allInnerTexts(),
-    };
-  }
+  const open = demoPages(executablePath);
 
   it('uploads the samples through refusals, and publishes them once approved', SLOW, async () => {
     const { page, click, says, labels, stored, onServer } = await open();
@@ -170,12 +115,12 @@ describeWith('Chromium', "the demo's page", (executablePath) => {
   });
 
   it('uploads chosen files byte for byte', SLOW, async () => {
-    const { card, click, says, request, onServer } = await open();
+    const { choose, click, says, request, onServer } = await open();
     const files = [
       { name: '<b>größe & #1?.bin', buffer: randomBytes(300_000) },
       { name: 'empty', buffer: Buffer.alloc(0) },
     ].map((file) => ({ ...file, mimeType: 'application/octet-stream' }));
-    await card.getByLabel('Choose files').setInputFiles(files);
+    await choose(files);
     await click('Upload');
     await click('Approve');
     await says('Published');
@@ -258,9 +203,9 @@ describeWith('Chromium', "the demo's page", (executablePath) => {
   });
 
   it('owns up to a rollback that the server did not get', SLOW, async () => {
-    const { card, click, says, close, onServer } = await open();
+    const { choose, click, says, close, onServer } = await open();
     const file = { name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.alloc(0) };
-    await card.getByLabel('Choose files').setInputFiles(file);
+    await choose(file);
     await click('Upload');
     await says('Publish 1 file?');
     close();

@@ -1,12 +1,12 @@
 import { useEffect, useRef, useState } from 'react';
 import { mountInspector } from 'stepchart/inspector';
-import { useChain } from 'stepchart/react';
-import { upload, type FileInfo } from '../upload.js';
+import type { FileInfo } from '../upload.js';
 import { FileList } from './file-list.js';
-import { samples, services } from './files.js';
+import { samples } from './files.js';
 import { Picker } from './picker.js';
 import { ServerList } from './server-list.js';
 import { Status } from './status.js';
+import { useUpload } from './use-upload.js';
 
 export function App() {
   const pane = useRef<HTMLElement>(null);
@@ -16,37 +16,39 @@ export function App() {
     return () => mounted.close();
   }, []);
 
-  const { snapshot, start, pause, resume, cancel, answer } = useChain(upload, {
-    services,
-    onStart: (run) => inspector.current?.attach(run),
-  });
-  const { status, waiting, result } = snapshot;
-  const live = status !== 'idle' && !result;
-  const paused = status === 'pausing' || status === 'paused';
-  const [approval] = waiting;
-
   // The steps of the latest run say nothing of files that were chosen after it.
-  const [{ files, sent }, setChoice] = useState({ files: samples, sent: false });
-  const choose = (files: FileInfo[]) => setChoice({ files, sent: false });
-
-  function send() {
-    setChoice({ files, sent: true });
-    start({ files });
-  }
+  const [chosen, choose] = useState<FileInfo[]>();
+  const { snapshot, turn, notice, send, goOn, pause, resume, cancel, decide } = useUpload((run) => {
+    inspector.current?.attach(run);
+    choose(undefined);
+  });
+  const { status, waiting, result, data } = snapshot;
+  const live = status !== 'idle' && !result;
+  const busy = live || turn !== 'here';
+  const paused = status === 'pausing' || status === 'paused';
+  const sent = status !== 'idle' && !chosen;
+  const files = chosen ?? (sent ? data.files : samples);
 
   return (
     <>
       <main>
         <header>
           <h1>Stepchart demo</h1>
-          <p>Upload files to a flaky server. Cancel or reject, and the upload is rolled back.</p>
+          <p>
+            Upload files to a flaky server. Cancel or reject, and the upload is rolled back. Reload
+            the page, and it goes on.
+          </p>
         </header>
 
         <section className="card" aria-label="Upload">
-          <Picker files={files} disabled={live} onChoose={choose} />
-          <FileList files={files} steps={sent ? snapshot.steps : []} />
+          <Picker files={files} disabled={busy} onChoose={choose} />
+          <FileList
+            files={files}
+            steps={sent ? snapshot.steps : []}
+            stopped={status === 'detached'}
+          />
           <div className="buttons">
-            <button className="primary" disabled={live} onClick={send}>
+            <button className="primary" disabled={busy} onClick={() => send(files)}>
               Upload
             </button>
             <button disabled={status !== 'running' && status !== 'waiting'} onClick={() => pause()}>
@@ -63,18 +65,26 @@ export function App() {
               Cancel
             </button>
           </div>
-          <Status snapshot={sent ? snapshot : undefined}>
-            {approval && (
+          <Status turn={turn} snapshot={sent ? snapshot : undefined}>
+            {turn === 'elsewhere' && (
               <div className="buttons">
-                <button className="primary" onClick={() => answer(approval.id, true)}>
+                <button className="primary" onClick={() => goOn()}>
+                  Continue here
+                </button>
+              </div>
+            )}
+            {waiting.length > 0 && (
+              <div className="buttons">
+                <button className="primary" onClick={() => decide(true)}>
                   Approve
                 </button>
-                <button className="danger" onClick={() => answer(approval.id, false)}>
+                <button className="danger" onClick={() => decide(false)}>
                   Reject
                 </button>
               </div>
             )}
           </Status>
+          {notice && turn === 'here' && <p role="note">{notice}</p>}
         </section>
 
         <ServerList />

@@ -5,12 +5,16 @@ import { sizeText } from './files.js';
 import { Row, type Standing } from './row.js';
 
 /** How far one file has come, from the records of its three steps. */
-function standingOf([reserve, send, verify]: (StepRecord | undefined)[]): Standing {
+function standingOf(
+  [reserve, send, verify]: (StepRecord | undefined)[],
+  stopped: boolean,
+): Standing {
   const latest = verify ?? send ?? reserve;
   const progress = !send ? 0 : send.status === 'completed' ? 1 : send.progress;
   if (!latest) return { label: 'Not sent', tone: 'quiet', progress };
   if (reserve?.status === 'undone') return { label: 'Rolled back', tone: 'quiet', progress: 0 };
-  switch (latest.status) {
+  const cutOff = stopped && latest.endedAt === undefined;
+  switch (cutOff ? 'cancelled' : latest.status) {
     case 'failed':
       return { label: 'Failed', tone: 'bad', progress };
     case 'cancelled':
@@ -38,14 +42,21 @@ function FileRow({ file, standing }: { file: FileInfo; standing: Standing }) {
   return <Row name={file.name} size={sizeText(file.size)} {...standing} progress={progress} />;
 }
 
-export function FileList({ files, steps }: { files: FileInfo[]; steps: readonly StepRecord[] }) {
+interface Props {
+  files: FileInfo[];
+  steps: readonly StepRecord[];
+  /** The run was detached, which leaves the records of its open steps as they were. */
+  stopped: boolean;
+}
+
+export function FileList({ files, steps, stopped }: Props) {
   const byPath = new Map(steps.map((step) => [step.path, step]));
   const stepsOf = (index: number) =>
     ['reserve', 'send', 'verify'].map((name) => byPath.get(`files[${index}]/${name}`));
   return (
     <ul>
       {files.map((file, index) => (
-        <FileRow key={file.id} file={file} standing={standingOf(stepsOf(index))} />
+        <FileRow key={file.id} file={file} standing={standingOf(stepsOf(index), stopped)} />
       ))}
     </ul>
   );

@@ -1,6 +1,6 @@
 import type { ChangeEvent } from 'react';
 import type { FileInfo } from '../upload.js';
-import { offer, samples } from './files.js';
+import { areSamples, offer, samples } from './files.js';
 
 interface Props {
   files: FileInfo[];
@@ -18,8 +18,8 @@ export function Picker({ files, disabled, onChoose }: Props) {
 
   return (
     <div className="heading">
-      <h2>{files === samples ? 'Sample files' : 'Your files'}</h2>
-      {files !== samples && (
+      <h2>{areSamples(files) ? 'Sample files' : 'Your files'}</h2>
+      {!areSamples(files) && (
         <button className="link" disabled={disabled} onClick={() => onChoose(samples)}>
           Use samples
         </button>

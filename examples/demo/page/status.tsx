@@ -2,13 +2,27 @@ import type { ReactNode } from 'react';
 import { StepError } from 'stepchart';
 import type { RunView } from 'stepchart/react';
 import type { Tone } from './row.js';
+import type { Turn } from './use-upload.js';
 
 type Words = [tone: Tone, title: string, detail: string];
 
 const READY: Words = ['quiet', 'Ready', 'The server refuses some parts, and they are sent again.'];
 
+const TURNS: Record<Turn, Words | undefined> = {
+  loading: ['quiet', 'One moment', 'The upload is kept in this browser.'],
+  elsewhere: [
+    'warn',
+    'In another tab',
+    'Another tab has taken the upload over, so this one has stopped.',
+  ],
+  here: undefined,
+};
+
 function wordsFor({ status, waiting: [wait], steps, result }: RunView): Words {
   if (result?.status === 'completed') return ['good', 'Published', 'The files can be downloaded.'];
+  if (result?.status === 'detached') {
+    return ['bad', 'Stopped', `The upload could not be saved. ${result.error?.message ?? ''}`];
+  }
   if (result) {
     const left = result.errors.some(({ hook }) => hook === 'undo');
     const rollback = left ? 'Some files could not be removed.' : 'The upload was rolled back.';
@@ -33,8 +47,14 @@ function wordsFor({ status, waiting: [wait], steps, result }: RunView): Words {
   return ['busy', 'Uploading', 'Two files at a time.'];
 }
 
-export function Status({ snapshot, children }: { snapshot?: RunView; children: ReactNode }) {
-  const [tone, title, detail] = snapshot ? wordsFor(snapshot) : READY;
+interface Props {
+  turn: Turn;
+  snapshot?: RunView;
+  children: ReactNode;
+}
+
+export function Status({ turn, snapshot, children }: Props) {
+  const [tone, title, detail] = TURNS[turn] ?? (snapshot ? wordsFor(snapshot) : READY);
   return (
     <div className={`status ${tone}`}>
       <p role="status">
