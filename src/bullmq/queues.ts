@@ -99,15 +99,20 @@ export class Queues {
   /** Does nothing if the run has a job. */
   async addJob({ id, chain }: RunName): Promise<void> {
     const data: RunData = { id, chain };
-    await this.runs.add(chain, data, { jobId: jobIdOf(id), removeOnComplete: true });
+    // A job fails only if BullMQ could not complete it, and by then its run has ended.
+    await this.runs.add(chain, data, {
+      jobId: jobIdOf(id),
+      removeOnComplete: true,
+      removeOnFail: true,
+    });
   }
 
   /** Resolves to whether a turn is sure to begin from now on. One that is active may be ending. */
   async wake(job: RunJob): Promise<boolean> {
     const state = await job.getState();
-    if (state !== 'delayed' && state !== 'failed') return state === 'waiting';
+    if (state !== 'delayed') return state === 'waiting';
     try {
-      await (state === 'delayed' ? job.promote() : job.retry());
+      await job.promote();
       return true;
     } catch (error) {
       // Its time may have come, or another process was quicker.
@@ -119,10 +124,12 @@ export class Queues {
   /** A worker first sees it once its sender has had the time to do the work. */
   dispatch({ id, chain }: RunName, command?: Command): Promise<Courier> {
     const data: CourierData = { id, chain, command };
+    const kept = command ? { age: REPLY_KEPT } : true;
     return this.couriers.add(command?.type ?? 'start', data, {
       jobId: randomId(),
       delay: this.settings.poll,
-      removeOnComplete: command ? { age: REPLY_KEPT } : true,
+      removeOnComplete: kept,
+      removeOnFail: kept,
     }) as Promise<Courier>;
   }
 

@@ -154,7 +154,9 @@ export class Turn {
         : undefined;
     const message = `The run ${quote(id)} of chain ${quote(chain)} is put off for ${delay} ms: ${messageOf(error)}`;
     this.#queues.report(new Error(message, { cause: error }));
-    await job.updateData({ id, chain, setbacks: setbacks + 1, refusal });
+    // The job may be left from a run that was deleted, whose id a run of another chain now has.
+    const stored = refusal && (await this.#settings.store.read(id).catch(this.#queues.report));
+    await job.updateData({ id, chain: stored?.chain ?? chain, setbacks: setbacks + 1, refusal });
     await job.moveToDelayed(Date.now() + delay, job.token);
   }
 }

@@ -143,6 +143,21 @@ onEachBackend('commands', (servers) => {
     expect(held.calls).toHaveLength(2);
   });
 
+  it('cancels a run whose attempt was cut off, without calling that again', async () => {
+    const { client, worker, jobs } = await openSite(servers);
+    const held = gate();
+    const busy = chain('busy').step('work', held.waitOrAbort);
+    const first = await worker([busy]);
+    const run = await client.start(busy);
+    await held.reached;
+    await first.close();
+    const sent = run.cancel();
+    await until(async () => (await jobs.getJobLogs(`run-${run.id}`)).count === 1);
+    await Promise.all([sent, worker([busy])]);
+    expect(await run.result()).toMatchObject({ status: 'cancelled' });
+    expect(held.calls).toHaveLength(1);
+  });
+
   it('obeys a command that waited for a worker before it starts a step', async () => {
     const { client, worker, jobs } = await openSite(servers);
     const step = vi.fn();

@@ -131,12 +131,14 @@ onEachBackend('faults', (servers) => {
       const { client, worker, jobs, turns } = await openSite(servers);
       const step = vi.fn();
       const single = chain('single').step('step', step);
-      const subject = move === 'moveToDelayed' ? single.sleep('nap', '2s') : single;
+      const subject = move === 'moveToDelayed' ? single.waitFor('ok') : single;
       const fault = atFirst(down);
       const run = await client.start(subject);
       await worker([subject], { ...QUICK_TO_STALL, faults: { [move]: fault, moveToFailed: down } });
+      await until(() => turns.length > 1);
+      if (subject !== single) await openWait(run).then(run.answer);
       expect(await run.result()).toMatchObject({ status: 'completed' });
-      await until(async () => turns.length > 1 && (await jobs.getJobs()).length === 0);
+      await until(async () => (await jobs.getJobs()).length === 0);
       expect(step).toHaveBeenCalledOnce();
     },
   );

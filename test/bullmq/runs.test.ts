@@ -2,7 +2,7 @@ import { chain, ConflictError, memoryStore, RestoreError, StepError } from 'step
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { gate } from '../support/gate.js';
-import { onEachBackend, openSite, until } from './site.js';
+import { onEachBackend, openSite, openWait, until } from './site.js';
 
 const HOUR = 3_600_000;
 const double = chain<number>('double').step('double', (n) => n * 2);
@@ -179,6 +179,28 @@ onEachBackend('runs on workers', (servers) => {
     await worker([double]);
     await until(async () => (await jobs.getJobs()).length === 0);
     expect(errors).toEqual([]);
+  });
+
+  it('lets another chain have the id of a deleted run whose job is still there', async () => {
+    const { client, worker, store, id } = await openSite(servers);
+    await client.start(current, undefined, { id });
+    await store.delete(id);
+    const run = await client.start(double, 3, { id });
+    await worker([current, double]);
+    expect(await run.result()).toMatchObject({ output: 6 });
+  });
+
+  it('takes a cancelled run back once it has been reopened with "retry"', async () => {
+    const { client, worker, store, jobs, parked } = await openSite(servers);
+    await worker([current]);
+    const run = await client.start(current);
+    await parked();
+    await run.cancel();
+    await until(async () => (await jobs.getJobs()).length === 0);
+    await (await current.open(run.id, { store, retry: true })).detach();
+    expect(await client.recover(current)).toBe(1);
+    await run.answer(await openWait(run), 'yes');
+    expect(await run.result()).toMatchObject({ output: 'yes' });
   });
 
   it('recovers the runs that have no job, over several pages', async () => {
