@@ -5,15 +5,17 @@ import { arch, availableParallelism, cpus, loadavg, totalmem, type } from 'node:
 import { MEMORY, SPEED } from './limits.js';
 import { sampleHeap } from './memory.js';
 import { ROUNDS, timeInTurns } from './timing.js';
+import { measureWorkers, WORKERS } from './workers.js';
 
 const filter = process.argv.slice(2).join(' ');
 const wanted = ({ name }: { name: string }): boolean =>
   name.toLowerCase().includes(filter.toLowerCase());
 const speed = SPEED.filter(wanted);
 const memory = MEMORY.filter(wanted);
+const workers = WORKERS.filter(wanted);
 
-if (speed.length + memory.length === 0) {
-  const names = [...SPEED, ...MEMORY].map(({ name }) => `\n  ${name}`).join('');
+if (speed.length + memory.length + workers.length === 0) {
+  const names = [...SPEED, ...MEMORY, ...WORKERS].map(({ name }) => `\n  ${name}`).join('');
   console.error(`No benchmark has "${filter}" in its name. They are:${names}`);
   process.exit(1);
 }
@@ -43,6 +45,7 @@ console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${gigabytes} 
 console.log(`${type()} ${arch()}, load ${loadavg()[0]?.toFixed(1)}, Node ${process.version}, XState ${xstate.version}
 Speed: time per step, item or arm, best of ${ROUNDS} interleaved rounds.
 Memory: heap after collection, from the first of ten samples to the highest.
+Workers: runs of five steps, stored in PostgreSQL, from start to result.
 `);
 printRow('Benchmark', 'Measured', 'Figure', 'Limit', 'Holds');
 
@@ -58,3 +61,5 @@ for (const { name, run, limit } of memory) {
   const [first = NaN, highest] = [samples[0], Math.max(...samples)];
   judge(name, `${first.toFixed(1)} MB to ${highest.toFixed(1)} MB`, highest - first, limit, ' MB');
 }
+
+for await (const [name, figure] of measureWorkers(workers)) printRow(name, figure, '', 'none', '');
