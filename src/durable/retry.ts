@@ -16,7 +16,7 @@ import {
 import { standingOf } from '../../machines/journal/fit.js';
 import { indexIn, keysOf, Page } from '../../machines/journal/page.js';
 import { escapeName } from '../../machines/model/names.js';
-import type { Outcome } from '../../machines/model/outcome.js';
+import { succeeded, type Outcome } from '../../machines/model/outcome.js';
 import type { PoolSummary } from '../../machines/pool/bodies.js';
 import { KEYS_PAGE } from '../../machines/record/keys.js';
 import type { Read } from './reading.js';
@@ -40,9 +40,8 @@ function stateOf(page: Page): 'stands' | 'tidied' | 'rerun' {
     return 'rerun';
   const cleanup = hookPage(page, 'cleanup', last.seq);
   if (!cleanup) return 'stands';
-  return cleanup.last('begin')?.calm && cleanup.last('end')?.outcome.status !== 'failed'
-    ? 'tidied'
-    : 'rerun';
+  const outcome = cleanup.last('end')?.outcome;
+  return cleanup.last('begin')?.calm && outcome && succeeded(outcome) ? 'tidied' : 'rerun';
 }
 
 function placeOf(page: Page): Standing {

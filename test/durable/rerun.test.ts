@@ -1,7 +1,7 @@
 import { chain, DefinitionError, fail, finish, skip } from 'stepchart';
 import { describe, expect, it, vi } from 'vitest';
 import { waitsOf } from '../blocks/scene.js';
-import { broken, contextsOf, flaky, boom, stepsOf } from '../core/probes.js';
+import { broken, contextsOf, flaky, hang, boom, stepsOf } from '../core/probes.js';
 import { completedWith, depths, MEDIA, scene, through } from './restarts.js';
 
 const retry = { retry: true };
@@ -160,6 +160,13 @@ describe.each(MEDIA)('through %s', (medium) => {
       const c = chain('c').group('g', inner);
       const result = await scene.end(await restart(await ended(c), c, retry));
       expect([result.status, ranSince(2)]).toEqual(['completed', ['g/b']]);
+    });
+
+    it('runs a block again whose cleanup timed out', async () => {
+      const run = vi.fn().mockImplementationOnce(hang);
+      const c = chain('c').step('a', scene.pass, { cleanup: { run, timeout: 10 } });
+      const result = await scene.end(await restart(await ended(c), c, retry));
+      expect([result.status, ranSince(1), run.mock.calls.length]).toEqual(['completed', ['a'], 2]);
     });
 
     it('only restores a run that has completed or is under way', async () => {
