@@ -11,6 +11,7 @@ export interface Transition {
   readonly target: string;
   readonly guard?: Named;
   readonly actions?: readonly Named[];
+  readonly reenter?: boolean;
 }
 
 export interface State {

@@ -5,7 +5,8 @@
  *               └──── failed ─────────────▲         ├─ goesTo "repair" ─▶ repair ─▶ …
  *                                                   └─▶ $end ─▶ done
  *
- * `$resume` leads back to where the flow stood, for a retry that keeps its work.
+ * `$resume` leads back to where the flow stood, for a retry that keeps its work, and for a restore that
+ * has jumped over visits to a node which does not follow the last one that it replayed.
  */
 
 import { callActor } from './actors/call.js';
@@ -71,19 +72,21 @@ function nodeStates({ chart, at }: Site, node: Block, exits: Exits): States {
   const leave = (to: string): Transition => ({ target: `${at}.${to}`, actions: ['closeVisit'] });
   const slot = { at: `${at}.${key}`, next: leave(exits.route ? route : after), exit: leave(after) };
   const routed = first('takeRoute', [{ target: `${at}.${after}` }]);
+  const jump = { guard: 'hasJumped', target: `${at}.$enter` };
   return {
     [key]: blockState(chart, node, slot),
     ...(exits.route && { [route]: chart.working(`${at}.${route}`, 'route', routed) }),
-    [after]: { always: toNodes(at, successors(exits)) },
+    [after]: { always: toNodes(at, successors(exits), jump) },
   };
 }
 
-const toNodes = (at: string, names: readonly string[]): Transition[] => [
+const toNodes = (at: string, names: readonly string[], ...others: Transition[]): Transition[] => [
   ...names.map((name) => ({
     guard: { type: 'goesTo', params: name },
     target: `${at}.${stateKey(name)}`,
     actions: ['openVisit'],
   })),
+  ...others,
   { target: `${at}.$end` },
 ];
 
@@ -125,6 +128,7 @@ export const flow: Pattern = {
   guards: {
     goesTo: (lane, name) =>
       !lane.body.outcome && visitsOf(lane).node === name && !visitsOf(lane).routing,
+    hasJumped: (lane) => !lane.body.outcome && visitsOf(lane).node !== null,
     routesFrom: (lane, name) => visitsOf(lane).node === name && visitsOf(lane).routing,
   },
   actions: {

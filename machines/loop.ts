@@ -7,6 +7,7 @@
  *     └───────────────────────────────────────────────────────────────────────────┘
  *
  * `$next` asks `until`, `times`, `while` and `max`, in that order, so no delay follows the last round.
+ * It is entered again between `until` and `while`.
  */
 
 import { callActor } from './actors/call.js';
@@ -36,7 +37,7 @@ interface Rounds extends Progress {
   value: unknown;
   /** What comes next. A retry that keeps the loop's work goes on from there. */
   stage: 'until' | 'while' | 'delay' | 'round' | 'over';
-  /** The `seq` of the move that ended the last round. */
+  /** The `seq` of the move that ended the last round that was run or replayed, and not jumped over. */
   since: number;
 }
 
@@ -59,7 +60,6 @@ function moveOn(frame: BlockFrame, rounds: Rounds, done: number, value: unknown)
   rounds.done = done;
   rounds.value = value;
   rounds.stage = (frame.block as LoopBlock).until ? 'until' : 'while';
-  rounds.since = frame.run.journal.cursor;
 }
 
 function decide(frame: BlockFrame, call: Caller): unknown {
@@ -70,7 +70,8 @@ function decide(frame: BlockFrame, call: Caller): unknown {
     return andThen(block.until?.(value, call.context({ index: done - 1 })), (ends) => {
       call.check();
       rounds.stage = ends ? 'over' : 'while';
-      return decide(frame, call);
+      // The answer is recorded before `while` is asked, so that a restore does not ask for it again.
+      return block.while ? rounds.stage : decide(frame, call);
     });
   }
   if (stage !== 'while') return stage;
@@ -94,11 +95,13 @@ export const loop: Pattern = {
     const again = { guard: 'roundCompleted', target: `${at}.$next`, actions: ['countRound'] };
     const { initial, states } = bodyStates(chart, at, soleBody(block), [again, ...done]);
     const round = { target: `${at}.${initial}`, actions: ['enterRound'] };
-    const delays = (block as LoopBlock).delay > 0;
+    const { delay, until, while: asks } = block as LoopBlock;
+    const delays = delay > 0;
     return {
       initial: '$next',
       states: {
         $next: chart.working(`${at}.$next`, 'nextRound', [
+          ...(until && asks ? [{ guard: 'asksWhile', target: `${at}.$next`, reenter: true }] : []),
           ...(delays ? [{ guard: 'waitsForRound', target: `${at}.$delay` }] : []),
           { guard: 'hasRound', ...round },
           ...first('endLoop', done),
@@ -132,6 +135,7 @@ export const loop: Pattern = {
     }),
   },
   guards: {
+    asksWhile: ({ value }) => value === 'while',
     waitsForRound: ({ value }) => value === 'delay',
     hasRound: ({ value }) => value === 'round',
     roundCompleted: ({ body: { result } }) => result.status === 'completed' && !result.finishes,
@@ -148,6 +152,7 @@ export const loop: Pattern = {
       const rounds = roundsOf(frame);
       if (!frame.justArmed) forgetRound(frame, rounds.done, rounds.since, value);
       moveOn(frame, rounds, rounds.done + 1, value);
+      rounds.since = frame.run.journal.cursor;
     },
     endLoop(lane: Lane) {
       if (lane.value === 'over') lane.outcome = completed(roundsOf(lane.frame).value);

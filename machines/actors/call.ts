@@ -94,13 +94,6 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     invocation?.abort(new CancelledError(`${capital(frame.subject)} was interrupted by a pause.`));
   }
 
-  /** It was given grace by a stop when the run was stored, and gets that chance to complete again. */
-  get #inGrace(): boolean {
-    return (
-      this.inFlight && this.frame?.phase === 'attempting' && this.lane.scope.stop?.graceful === true
-    );
-  }
-
   #launch(): void {
     const { lane, frame, job, run } = this;
     const { gate } = run;
@@ -109,7 +102,7 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
       frame.reached = true;
       run.debugger.pass(frame, 'before');
     }
-    const inGrace = this.#inGrace;
+    const inGrace = this.inGrace && lane.scope.stop?.graceful === true;
     if (lane.scope.stop && !inGrace) return this.conclude(CANCELLED);
     if (!gate.admits(this)) {
       this.#state = 'held';
@@ -125,13 +118,18 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     if (job.begins && job.hasEffect && !lane.hook) gate.running.add(this);
     const begins = job.begins === true && lane.frame.phase !== 'attempting';
     const untold = begins ? this.begin(lane.frame) : undefined;
+    if (job.hasEffect && !job.begins) this.beginAside(lane.frame);
     const { saver } = run.journal;
     if (!saver) return this.#call(thisTry, inGrace);
     if (begins) run.record.unsaved.add(lane.frame);
+    // A slow store must not use up the timeout of a step that has not been called yet.
+    const timed = begins && job.hasEffect && lane.frame.scope !== lane.frame.outer;
+    const restart = timed ? lane.frame.scope.postpone?.() : undefined;
     saver.whenSaved(() =>
       inTurn(() => {
         if (frame) run.record.unsaved.delete(frame);
         if (run.result) return;
+        restart?.();
         untold?.forEach((tell) => tell());
         this.#call(thisTry, inGrace);
       }),

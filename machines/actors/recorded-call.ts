@@ -6,7 +6,7 @@ import { completed, failed, SKIPPED, type Outcome } from '../model/outcome.js';
 import { andThen } from '../model/thenable.js';
 import { forgetAttempt } from '../record/attempts.js';
 import type { BlockFrame } from '../record/block-frame.js';
-import type { Values } from '../record/data.js';
+import type { Values, Writes } from '../record/data.js';
 import type { Lane } from '../record/lane.js';
 import { Invocation } from './context.js';
 import type { Caller, Job } from './job.js';
@@ -29,6 +29,8 @@ export abstract class RecordedCall extends Task {
   protected readonly job: Job;
   /** Its attempt was under way when the run was stored, and may have had its effect. */
   protected inFlight = false;
+  /** It was given grace by a stop when the run was stored, and gets that chance to complete again. */
+  protected inGrace = false;
 
   constructor(lane: Lane, host: AnyActorScope, job: Job) {
     super(lane, host);
@@ -42,6 +44,10 @@ export abstract class RecordedCall extends Task {
 
   get opens(): boolean {
     return this.lane.inBlock && this.frame?.phase === 'entering';
+  }
+
+  get late(): boolean {
+    return this.opens && this.frame?.passedOver === true && this.lane.body.outgrown;
   }
 
   /** Ends the call if its block is passed over, or is one that a retry keeps. */
@@ -82,6 +88,12 @@ export abstract class RecordedCall extends Task {
     return untold;
   }
 
+  /** A fallback or a `retry.before` begins no attempt, but a restore has to know that it was under way. */
+  protected beginAside(frame: BlockFrame): void {
+    const move = { kind: 'begin', role: this.role, attempt: frame.attempt } as const;
+    this.run.journal.stamp(frame.page, move);
+  }
+
   protected breakOff(kind: 'interrupt' | 'lost', uncertain: boolean): void {
     const move = { kind, role: this.role, value: uncertain };
     this.run.journal.move(this.page, move, () => this.#breakOff(kind, uncertain));
@@ -97,7 +109,9 @@ export abstract class RecordedCall extends Task {
     try {
       if (job.stored && outcome.status === 'completed')
         saved = completed(job.stored.save(outcome.output));
-      if (run.journal.saver) this.#checkStorable(saved, writes?.patches);
+      // Nothing reads what an undo or a cleanup returns, so it need not be storable.
+      if (frame?.hook && outcome.status === 'completed') saved = completed(undefined);
+      if (run.journal.saver) this.#checkStorable(saved, writes);
       values = writes?.view;
     } catch (error) {
       // Others may have written since, so that a reducer refuses the combination.
@@ -116,7 +130,8 @@ export abstract class RecordedCall extends Task {
         if (!frame || !values || !writes) return;
         const { path } = frame.page;
         const each = writes.patches.map((patch) => ({ path, role, patch }));
-        frame.body.chain.log.commit(values, each, frame.body.fleeting);
+        const recurs = frame.body.fleeting || frame.attempt > 1 || frame.block.pattern.repeats;
+        frame.body.chain.log.commit(values, each, recurs);
         run.record.changed();
       });
       return outcome;
@@ -152,13 +167,16 @@ export abstract class RecordedCall extends Task {
   /** An attempt that was under way starts again, with the same number and a fresh timeout. */
   prepare(): void {
     const { frame, job } = this;
-    if (!frame || !job.hasEffect || !job.begins || frame.phase !== 'attempting') return;
+    const underWay = job.begins ? frame?.phase === 'attempting' : this.inFlight;
+    if (!frame || !job.hasEffect || !underWay) return;
     this.inFlight = true;
-    if (!frame.scope.stop) this.breakOff('lost', false);
+    this.inGrace = frame.scope.stop?.graceful === true;
+    if (job.begins && !frame.scope.stop) this.breakOff('lost', false);
   }
 
   #beginAgain(frame: BlockFrame, move: BeginMove): void {
-    this.inFlight = false;
+    this.inFlight = !this.job.begins;
+    if (this.inFlight) return;
     if (frame.phase === 'attempting') forgetAttempt(frame);
     begin(frame, move);
   }
@@ -180,12 +198,12 @@ export abstract class RecordedCall extends Task {
     return outcome;
   }
 
-  #checkStorable(outcome: Outcome, patches: readonly Values[] = []): void {
+  #checkStorable(outcome: Outcome, writes: Writes | undefined): void {
     const { saver } = this.run.journal;
     const who = (this.frame ?? this.lane.body).subject;
     if (outcome.status === 'completed') saver?.check(outcome.output, `the output of ${who}`);
     if (outcome.status === 'failed') saver?.check(outcome.error, `what ${who} threw`);
-    for (const patch of patches) saver?.check(patch, `the data that ${who} wrote`);
+    for (const patch of writes?.added ?? []) saver?.check(patch, `the data that ${who} wrote`);
   }
 
   /** For user code that a restore has to call again. It sees the data that it saw, and writes nothing. */

@@ -63,8 +63,8 @@ export class DataLog {
     if (!journal.replay) journal.touch(Object.assign(entry, { seed: false }));
   }
 
-  /** Makes `values` the data. `fleeting` says that the writer is in a round that may be forgotten. */
-  commit(values: Values, writes: readonly Write[], fleeting = false): void {
+  /** Makes `values` the data. `recurs` says that such writes may come without end, as from a loop or a poll. */
+  commit(values: Values, writes: readonly Write[], recurs = false): void {
     const [journal, data] = [this.#journal, this.#data];
     const entry = (this.#entry ??= journal.file(this.#page, {
       kind: 'data' as const,
@@ -76,7 +76,7 @@ export class DataLog {
     for (const write of writes) {
       entry.writes.push(write);
       journal.saver?.put({ kind: 'write', seq: ++journal.seq, path: '', data: entry.seq, write });
-      const keys = fleeting ? this.#functionKeys(write) : [];
+      const keys = recurs ? this.#functionKeys(write) : [];
       if (keys.length > 0) (this.#results ??= new WeakMap()).set(write, picked(values, keys));
     }
     if (entry.writes.length < this.#foldAt) return;

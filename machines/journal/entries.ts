@@ -24,6 +24,7 @@ interface Timed extends Filed {
   role: string;
 }
 
+/** Of an attempt; or, with the role `fallback` or `beforeRetry`, of that function's call. */
 export interface BeginMove extends Timed {
   kind: 'begin';
   attempt: number;
@@ -109,6 +110,8 @@ export interface Standing {
   position: number;
   /** For a graph node: the names of those that it depends on. */
   after?: readonly string[];
+  /** Of the nested chain that it stands in directly, if that has one. */
+  version?: string | number;
 }
 
 export interface Note extends Filed, Standing {
@@ -116,6 +119,8 @@ export interface Note extends Filed, Standing {
   record: StepRecord;
   /** The `seq` of the move in which the block ended. */
   endedSeq?: number;
+  /** No block followed it in its body, which is not the run's own. */
+  last?: boolean;
   /** Of an open `waitFor`. */
   wait?: { id: string; prompt: unknown };
 }

@@ -3,7 +3,7 @@
 import { RestoreError } from '../model/errors.js';
 import { findPlace } from '../model/lookup.js';
 import type { Body } from '../model/tree.js';
-import { quote } from '../model/wording.js';
+import { quote, show } from '../model/wording.js';
 import type { Kept, Entered, Note } from './entries.js';
 import type { Page } from './page.js';
 
@@ -15,6 +15,8 @@ export function changed(chain: string, difference: string): RestoreError {
     'CHAIN_CHANGED',
   );
 }
+
+const showVersion = (version: unknown): string => (version === undefined ? 'none' : show(version));
 
 /** The latest word on what the block at a page is. A page that is no block's has none. */
 export function standingOf(page: Page): Note | Kept | Entered | undefined {
@@ -40,6 +42,14 @@ export function checkFit(body: Body, page: Page, chain: string): void {
     if (was && now && now.position !== was.position) {
       differences.add(
         `${name} was block ${was.position + 1} of its body and is now block ${now.position + 1}`,
+      );
+    }
+    // The version of the run's own chain is in the head.
+    const header = at.parent?.parent && now?.body.header;
+    if (was && header && header.version !== was.version) {
+      const [before, after] = [was, header].map(({ version }) => showVersion(version));
+      differences.add(
+        `the version of chain ${quote(header.name)} in it was ${before} and is now ${after}`,
       );
     }
     if (was?.block === 'dynamic') return;

@@ -8,7 +8,7 @@ import type { Note } from './entries.js';
 const NOTES_PER_PATH = 100;
 
 export function note(frame: BlockFrame, record: StepRecord): void {
-  const { run, page, position, after } = frame;
+  const { run, page, position, after, body } = frame;
   frame.entry = record;
   if (frame.note) {
     frame.note.record = record;
@@ -19,6 +19,9 @@ export function note(frame: BlockFrame, record: StepRecord): void {
   const block = frame.block.pattern.kind;
   const filed: Note = run.journal.file(page, { kind: 'note' as const, block, position, record });
   if (after) filed.after = after;
+  const { header, blocks } = body.definition;
+  if (body.owner && header?.version !== undefined) filed.version = header.version;
+  if (body.owner && position === blocks.length - 1) filed.last = true;
   frame.note = filed;
   if (page.entries.length <= NOTES_PER_PATH) return;
   const [oldest, ...others] = page.entries.filter(({ kind }) => kind === 'note');

@@ -35,10 +35,13 @@ export function dropAttempts(frame: BlockFrame): boolean {
 }
 
 /** Drops a finished round, visit or item, unless an earlier attempt of its block needs it for replay. */
-export function forgetPage({ run: { journal }, begun }: BlockFrame, page: Page): boolean {
+export function forgetPage(frame: BlockFrame, page: Page): boolean {
+  const { run, begun } = frame;
+  const { journal } = run;
   if (journal.replay || page.some((entry) => isMove(entry) && entry.seq < begun)) return false;
   journal.drop(page, () => true);
   page.parent?.children?.delete(page.key);
+  run.keys.forgetCleanups(frame, page);
   return true;
 }
 

@@ -4,7 +4,7 @@
  */
 
 import type { Clock } from '../model/clock.js';
-import { CANCELLED } from '../model/outcome.js';
+import { CANCELLED, SKIPPED } from '../model/outcome.js';
 import { isThenable, type MaybePromise } from '../model/thenable.js';
 import { quote } from '../model/wording.js';
 import type { RunState } from '../record/run-state.js';
@@ -19,6 +19,8 @@ export interface Player {
   replay(move: Move): unknown;
   /** It is the first task of its block, and so takes a move that stands for the whole block. */
   readonly opens?: boolean;
+  /** Its block was added to a body that had ended. */
+  readonly late?: boolean;
   /** Lets the chart past a check that the stored run did not have. */
   waive?(): void;
   /** The two halves of going live. Timeouts that are overdue fire between them. */
@@ -28,6 +30,8 @@ export interface Player {
 
 /** The checks that a changed chain may gain or lose on a block that is under way. */
 const OPTIONAL = new Set(['when', 'checkInput', 'checkOutput', 'startBody', 'beforeRetry']);
+
+const PASS = { kind: 'pass', outcome: SKIPPED } as Move;
 
 /** A clock that shows the time of the move being replayed, and the real time after that. */
 export function replayable(clock: Clock, journal: Journal): Clock {
@@ -51,6 +55,7 @@ export class Replay {
   readonly slots = new Map<Note, number>();
   readonly #run: RunState;
   readonly #players = new Map<Player, Page>();
+  readonly #late = new Set<Player>();
   readonly #byPage = new Map<Page, Player[]>();
 
   constructor(run: RunState) {
@@ -58,6 +63,7 @@ export class Replay {
   }
 
   park(page: Page, player: Player): void {
+    if (player.late) this.#late.add(player);
     this.#players.set(player, page);
     this.#byPage.set(page, [player, ...(this.#byPage.get(page) ?? [])]);
   }
@@ -66,6 +72,7 @@ export class Replay {
     const page = this.#players.get(player);
     if (!page) return;
     this.#players.delete(player);
+    this.#late.delete(player);
     this.#byPage.set(page, this.#byPage.get(page)?.filter((other) => other !== player) ?? []);
   }
 
@@ -93,6 +100,7 @@ export class Replay {
       for (let { value } = moves.next(); value; { value } = moves.next()) {
         const made = this.#make(value);
         if (isThenable(made)) return Promise.resolve(made).then(go);
+        for (const player of this.#late) player.replay(PASS);
       }
     };
     return go();

@@ -3,6 +3,7 @@ import { fallbackBody, type Block, type Body } from './tree.js';
 
 export interface Place {
   readonly block: Block;
+  readonly body: Body;
   /** In its body. */
   readonly position: number;
 }
@@ -36,7 +37,9 @@ const indexes = new WeakMap<Body, Map<string, Place>>();
 function placesOf(body: Body): Map<string, Place> {
   let places = indexes.get(body);
   if (!places) {
-    places = new Map(body.blocks.map((block, position) => [block.segment, { block, position }]));
+    places = new Map(
+      body.blocks.map((block, position) => [block.segment, { block, body, position }]),
+    );
     indexes.set(body, places);
   }
   return places;

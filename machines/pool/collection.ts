@@ -94,10 +94,15 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
 /** A stream that is opened only if an item is asked of it. */
 export function whenNeeded(open: () => MaybePromise<Items>): Items {
   let opened: Items | undefined;
-  const first = (items: Items): unknown => (opened = items).next();
+  let closed = false;
+  const first = (items: Items): unknown =>
+    closed ? andThen(items.close?.(), () => ({ done: true })) : (opened = items).next();
   return {
     ...STREAM,
     next: () => (opened ? opened.next() : andThen(open(), first)) as ReturnType<Items['next']>,
-    close: () => opened?.close?.(),
+    close() {
+      closed = true;
+      return opened?.close?.();
+    },
   };
 }

@@ -97,9 +97,7 @@ class Pool extends Task implements Gated, Watcher {
     if (move.kind === 'launch')
       this.#seat(this.#roster.recall({ index: move.index, item: move.item }), move);
     if (move.kind === 'broke') this.#broke(move.value);
-    if (move.kind !== 'end') return;
-    const succeeded = move.outcome.status === 'completed';
-    this.deliver(this.#close(succeeded ? completed(this.#verdict.output()) : move.outcome));
+    if (move.kind === 'end') this.deliver(this.#close(this.#verdict.recall(move.outcome)));
   }
 
   /** XState leaves the children of custom logic running. */

@@ -68,10 +68,11 @@ export class Verdict {
     return outcome;
   }
 
-  /** The output of a block that completed. */
-  output(): unknown {
-    const won = this.#decisive?.outcome;
-    return won?.status === 'completed' ? won.output : this.#roster.output();
+  /** The outcome in a replay. A stored failure is a copy, which `errors` would not know for one it has. */
+  recall(stored: Outcome): Outcome {
+    const decisive = this.#decisive?.outcome;
+    if (decisive?.status === stored.status) return decisive;
+    return stored.status === 'completed' ? completed(this.#roster.output()) : stored;
   }
 
   #reason(why: string): CancelledError {

@@ -59,6 +59,8 @@ export class BodyFrame {
   outcome: Outcome | undefined;
   /** What a `finish` ended it with. If it is taken up again, nothing in it is left to run. */
   finished: Outcome | undefined;
+  /** A replay has come to where it had ended, and it has more blocks now. */
+  outgrown = false;
   #ownsScope = false;
 
   constructor(run: RunState, definition: Body, options: BodyOptions) {
@@ -139,6 +141,7 @@ export class BodyFrame {
     const { outcome } = frame;
     if (frame.goesOn) {
       this.position++;
+      if (this.run.journal.replay && frame.note?.last) this.#outgrow();
       if (outcome.status !== 'completed') return;
       this.value = outcome.output;
       this.earlier = { name: frame.block.name, output: outcome.output, previous: this.earlier };
@@ -183,6 +186,12 @@ export class BodyFrame {
     owner?.arm(result.status === 'completed' ? this.ledger.armed() : []);
     if (result.status !== 'completed' && this.defers) owner?.suspend(this);
     return result;
+  }
+
+  /** The body had ended here, so blocks that a changed chain has added to it come too late. */
+  #outgrow(): void {
+    this.outgrown = this.position < this.definition.blocks.length;
+    if (this.outgrown) this.resumeAt = Infinity;
   }
 
   #attach({ scope, owner, onDoom }: BodyOptions): void {

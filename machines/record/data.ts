@@ -116,6 +116,14 @@ export class Writes {
     return this.#view;
   }
 
+  /** All that these writes bring into the data: the patches, and what function reducers make of them. */
+  get added(): Values[] {
+    const made = [...new Set(this.patches.flatMap(Object.keys))]
+      .filter((key) => typeof this.#data.reducers?.get(key) === 'function')
+      .map((key) => ({ [key]: this.view[key] }));
+    return [...this.patches, ...made];
+  }
+
   add(patch: unknown): void {
     if (
       typeof patch !== 'object' ||

@@ -1,13 +1,20 @@
 import type { Count } from '../journal/entries.js';
 import type { Journal } from '../journal/journal.js';
+import type { Page } from '../journal/page.js';
 import type { BlockFrame } from './block-frame.js';
 
-/** How many undos are remembered that only a restore with `retry` could bring up again. */
+/** How many counts are remembered that are of rounds, or that only a restore with `retry` could need. */
 const SPARE_COUNTS = 10_000;
+
+/** How far back a round's own counts are looked for. */
+const RECENT_COUNTS = 256;
 
 export const KEYS_PAGE = '[keys]';
 
 export const countName = (kind: 'undo' | 'cleanup', path: string): string => `${kind} ${path}`;
+
+const isRetried = (frame: BlockFrame | undefined): boolean =>
+  frame !== undefined && (frame.block.policy.retry !== undefined || isRetried(frame.body.owner));
 
 function keyOf(frame: BlockFrame, counts?: ReadonlyMap<string, Count>): string {
   const count = (kind: 'undo' | 'cleanup', { path }: BlockFrame): number =>
@@ -33,6 +40,7 @@ export class Keys {
     this.#journal = journal;
     for (const entry of journal.root.children?.get(KEYS_PAGE)?.all('count') ?? []) {
       this.#counts.set(entry.name, entry);
+      if (entry.name.includes('[')) this.#spare.push(entry);
     }
   }
 
@@ -46,8 +54,7 @@ export class Keys {
   /** Notes that a hook has run, for the case that its block starts again. */
   noteRun(kind: 'undo' | 'cleanup', target: BlockFrame): void {
     const journal = this.#journal;
-    let around = target.body.owner;
-    while (around && !around.block.policy.retry) around = around.body.owner;
+    const around = isRetried(target.body.owner);
     if (journal.replay || (!around && kind === 'cleanup')) return;
     const name = countName(kind, target.path);
     const known = this.#counts.get(name);
@@ -55,8 +62,25 @@ export class Keys {
     const page = journal.root.child(KEYS_PAGE);
     const entry = journal.file(page, { kind: 'count' as const, name, count: 1 });
     this.#counts.set(name, entry);
-    if (around || this.#spare.push(entry) < 2 * SPARE_COUNTS) return;
-    const old = new Set<unknown>(this.#spare.splice(0, SPARE_COUNTS));
+    if (around && !target.body.fleeting) return;
+    if (this.#spare.push(entry) >= 2 * SPARE_COUNTS)
+      this.#drop(this.#spare.splice(0, SPARE_COUNTS));
+  }
+
+  /** Forgets the cleanups in a finished round of `frame`, unless a retry may bring that round up again. */
+  forgetCleanups(frame: BlockFrame, round: Page): void {
+    if (this.#counts.size === 0 || isRetried(frame)) return;
+    const inside = countName('cleanup', `${round.path}/`);
+    const recent = this.#spare.splice(-RECENT_COUNTS);
+    this.#spare.push(...recent.filter(({ name }) => !name.startsWith(inside)));
+    this.#drop(recent.filter(({ name }) => name.startsWith(inside)));
+  }
+
+  #drop(counts: readonly Count[]): void {
+    if (counts.length === 0) return;
+    const journal = this.#journal;
+    const old = new Set<unknown>(counts);
+    const page = journal.root.child(KEYS_PAGE);
     journal.drop(page, (each) => old.has(each) && this.#counts.delete((each as Count).name));
   }
 }

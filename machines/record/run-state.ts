@@ -71,7 +71,7 @@ export class RunState {
   /** A run that is given a `loaded` journal does nothing until that has been replayed. */
   constructor(body: Body, input: unknown, settings: RunSettings, loaded?: Loaded) {
     const journal = (this.journal = new Journal(this, loaded));
-    const { clock, id, chain, data, startAt } = settings;
+    const { clock, id, chain, startAt } = settings;
     this.settings = settings;
     this.clock = loaded ? replayable(clock, journal) : clock;
     this.timers = new Timers(this.clock);
@@ -81,11 +81,13 @@ export class RunState {
     if (loaded) {
       this.timers.replay = journal.replay = new Replay(this);
       this.#decided = journal.root.last('result');
-    } else {
-      const version = body.header?.version;
-      journal.file(journal.root, { kind: 'head', id, chain, version, input, data, startAt });
     }
     this.root = new BodyFrame(this, body, { input, onDoom: () => (this.failing = true) });
+    if (!loaded) {
+      // All of the initial data, since the process that restores the run may declare other values.
+      const [version, data] = [body.header?.version, this.root.chain.data.values];
+      journal.file(journal.root, { kind: 'head', id, chain, version, input, data, startAt });
+    }
     this.root.resumeAt = startAt;
     if (settings.breakpoints) this.debugger.breakpoints = settings.breakpoints;
   }

@@ -23,6 +23,8 @@ export class Scope implements Watcher {
   readonly #parent: Scope | undefined;
   /** Calls off the timeout that belongs to this scope. */
   disarm: (() => void) | undefined;
+  /** Stops that timeout, and returns how to start it anew. */
+  postpone: (() => () => void) | undefined;
 
   constructor(parent?: Scope) {
     this.#parent = parent;

@@ -27,12 +27,18 @@ export function timeoutScope(
     scope.halt({ error: new TimeoutError(message, ms), graceful: false, timeout: true });
   };
   const due = (): void => journal.move(of.page, { kind: 'timeout', role }, expire);
-  const callOff = timers.set(ms, due, kind !== 'leaf');
+  const arm = (): (() => void) => timers.set(ms, due, kind !== 'leaf');
+  let callOff: (() => void) | undefined = arm();
   const player = { role, replay: expire };
   journal.replay?.park(of.page, player);
   scope.disarm = () => {
-    callOff();
+    callOff?.();
+    callOff = undefined;
     journal.replay?.unpark(player);
+  };
+  scope.postpone = () => {
+    callOff?.();
+    return () => void (callOff &&= arm());
   };
   return scope;
 }
