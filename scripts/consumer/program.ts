@@ -1,8 +1,12 @@
 // A user's program. The package check compiles it against the installed package as an ES module,
 // as CommonJS and for a bundler, and runs the first two. It throws if anything is amiss.
-import { type Chain, chain, DefinitionError, type OutputOf } from 'stepchart';
+import { type Chain, chain, DefinitionError, memoryStore, type OutputOf } from 'stepchart';
+import { storeChecks } from 'stepchart/conformance';
 import { fromSteps, markStateComplete } from 'stepchart/gosteps';
+import { indexedDbStore } from 'stepchart/indexeddb';
+import { postgresStore } from 'stepchart/postgres';
 import { createQueue } from 'stepchart/queue';
+import { sqliteStore } from 'stepchart/sqlite';
 import { atLeast } from 'stepchart/wrappers';
 
 function expectEqual(what: string, actual: unknown, expected: unknown): void {
@@ -48,7 +52,12 @@ async function main(): Promise<void> {
 
   expectEqual('A go-steps chain', await steps.run({}), { done: true });
 
+  for (const { run } of storeChecks) await run(memoryStore());
+
   const mistakes = {
+    indexeddb: () => indexedDbStore(''),
+    postgres: () => postgresStore({} as never),
+    sqlite: () => sqliteStore({} as never),
     gosteps: () => fromSteps([{ name: 'never', stepOpts: { maxRunAttempts: -1 } }]),
     queue: () => createQueue({ concurrency: 0 }),
     wrappers: () => atLeast(-1),
