@@ -3,7 +3,7 @@ import { chain, finish, pending, skip, type Chain } from 'stepchart';
 import { ARMS } from './spec.js';
 import type { Block, Body, Hook, Kind, Retry, Schema, Script, Spec } from './spec.js';
 import { ms, optionalMs } from './time.js';
-import { Flaky, parse, wrapped } from './values.js';
+import { Broken, Flaky, parse, wrapped } from './values.js';
 import type { Ctx, Reply, Role, World } from './world.js';
 
 /** The builder without its types, which cannot follow a chain that is put together at run time. */
@@ -19,6 +19,18 @@ const MATCHERS = {
   pattern: [/^flaky /],
   predicate: (error: unknown) => error instanceof Flaky,
 };
+
+/** Without these the errors would come back from a checkpoint as plain ones, which no class matches. */
+const codecs = Object.fromEntries(
+  [Flaky, Broken].map((Class) => [
+    Class.name,
+    {
+      is: (value: unknown) => value instanceof Class,
+      encode: ({ message }: Error) => message,
+      decode: (message: string) => new Class(message),
+    },
+  ]),
+);
 
 function standardSchema(validate: (value: unknown) => { value: unknown } | undefined) {
   const refusal = { issues: [{ message: 'refused' }] };
@@ -39,6 +51,7 @@ function returnValue({ does, value }: Reply, { path }: Given): unknown {
 /** `owner` tells this chain's timers from those of others. */
 function chainOf({ blocks, chain: header = {} }: Body, owner: string): Loose {
   const empty = chain(owner, {
+    codecs,
     input: schemaOf(header.input),
     timeout: optionalMs(header.timeout, `chain ${owner}`),
     defaults: {
@@ -198,7 +211,13 @@ function addFlowNodes(empty: Loose, { nodes }: Block<'flow'>): Loose {
   }, empty);
 }
 
-/** The chain holds nothing of any run: its user code is in the `World` that a run gets as its services. */
+const chains = new WeakMap<Spec, unknown>();
+
+/**
+ * All runs of a spec share one chain, as a user's would. It holds nothing of any run: its user code is
+ * in the `World` that a run gets as its services.
+ */
 export function build(spec: Spec): Chain<unknown, unknown, { services: World }> {
-  return chainOf(spec.body, 'root') as never;
+  if (!chains.has(spec)) chains.set(spec, chainOf(spec.body, 'root'));
+  return chains.get(spec) as never;
 }

@@ -1,14 +1,14 @@
 /** Meetings of options that are too rare for a quick run of the generator to be sure of them. */
 import type { Act, Block, Header, Options, Script } from './spec.js';
 
-const acts = (takes: number, ...all: Act['does'][]): Script =>
+export const acts = (takes: number, ...all: Act['does'][]): Script =>
   all.map((does) => ({ does, takes, onAbort: 'throw' }));
 
-function step(name: string, run: Script, options: Options = {}): Block {
+export function step(name: string, run: Script, options: Options = {}): Block {
   return { kind: 'step', name, run, options };
 }
 
-function group(name: string, blocks: Block[], options: Options, chain?: Header): Block {
+export function group(name: string, blocks: Block[], options: Options, chain?: Header): Block {
   return { kind: 'group', name, body: { blocks, chain }, options };
 }
 
@@ -17,11 +17,11 @@ function flow(node: Block, options: Options, caught?: number): Block {
   return { kind: 'flow', name: 'flow', nodes, maxVisits: 1, options };
 }
 
-function parallel(arms: Block[], options: Options = {}): Block {
+export function parallel(arms: Block[], options: Options = {}): Block {
   return { kind: 'parallel', name: 'both', arms: arms.map((arm) => ({ blocks: [arm] })), options };
 }
 
-const [works, fails, slow] = [acts(0, 'object'), acts(1, 'flaky'), acts(6, 'object')];
+export const [works, fails, slow] = [acts(0, 'object'), acts(1, 'flaky'), acts(6, 'object')];
 const resumes = { retry: { attempts: 2, from: 'failed' } } as const;
 const undone = step('undone', works, { undo: { run: slow }, cleanup: { run: works } });
 const finishes = step('finishes', acts(0, 'finish'), {

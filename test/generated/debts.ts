@@ -17,7 +17,7 @@ interface Account {
   cleanup: boolean;
 }
 
-const isInside = (path: string, outer: string): boolean =>
+export const isInside = (path: string, outer: string): boolean =>
   path.startsWith(`${outer}/`) || path.startsWith(`${outer}[`);
 
 class Books {

@@ -31,7 +31,7 @@ export interface Observed {
   /** What was still there when the run had ended. */
   readonly leftovers: readonly string[];
   /** How many actors `inspect` saw. */
-  readonly actors: number;
+  readonly actors?: number;
 }
 
 /** Late answers are refused, and that is right. What comes of each answer shows in the run. */
@@ -49,17 +49,62 @@ function answerWaits(spec: Spec, run: Run, world: World): void {
   });
 }
 
-const chains = new WeakMap<Spec, ReturnType<typeof build>>();
+/** Long enough for all that a paused run may still do. */
+export const LONG = 2 ** 30;
 
-/** All runs of a spec share one chain, as a user's would. */
-function chainOf(spec: Spec): ReturnType<typeof build> {
-  const chain = chains.get(spec) ?? build(spec);
-  chains.set(spec, chain);
-  return chain;
+export async function afterMicrotasks(count: number, callback: () => void): Promise<void> {
+  for (let left = count; left > 0; left--) await Promise.resolve();
+  callback();
 }
 
-/** Long enough for all that a paused run may still do. */
-const LONG = 2 ** 30;
+export function obey(run: Run, world: World, order: Order): void {
+  if (order === 'interrupt') world.expectInterrupt();
+  if (order === 'cancel') run.cancel('told to');
+  else if (order === 'resume') run.resume();
+  else run.pause({ interrupt: order === 'interrupt' });
+}
+
+/** Sends each command when its moment comes. It has to be told of calls, events and the status. */
+export function commander(
+  commands: readonly Command[],
+  world: World,
+  send: (order: Order) => void,
+) {
+  function carryOut({ order, lasts }: Command): void {
+    send(order);
+    if (lasts === 0) send('resume');
+    else if (lasts) world.after(lasts, () => send('resume'));
+  }
+
+  for (const command of commands)
+    if ('at' in command) world.after(command.at, () => carryOut(command));
+  let callOff = (): void => {};
+  return {
+    onCall(nth: number): void {
+      for (const command of commands)
+        if ('call' in command && command.call === nth) carryOut(command);
+    },
+    onEvent(nth: number): void {
+      for (const command of commands)
+        if ('event' in command && command.event === nth)
+          void afterMicrotasks(command.microtasks ?? 0, () => carryOut(command));
+    },
+    /** A pause that no command ends is ended here, once everything has come to rest. */
+    onSnapshot(this: void, { status }: { status: RunStatus }): void {
+      callOff();
+      if (status === 'paused' || status === 'pausing')
+        callOff = world.after(LONG, () => send('resume'));
+    },
+  };
+}
+
+/** What is still there of a run that has ended. Abandoned calls end now, and must set nothing off. */
+export async function leftoversIn(world: World): Promise<string[]> {
+  const leftovers = Array<string>(world.clock.timers - world.timers).fill('a timer');
+  await world.clock.advance(LONG);
+  for (const { path } of world.openIterators) leftovers.push(`the iterator of ${path}`);
+  return leftovers;
+}
 
 export async function drive(spec: Spec, commands: readonly Command[] = []): Promise<Observed> {
   const clock = new FakeClock();
@@ -69,58 +114,30 @@ export async function drive(spec: Spec, commands: readonly Command[] = []): Prom
   const inspect = (event: InspectionEvent): void => {
     if (event.type === '@xstate.actor') actors.add(event.actorRef as AnyActorRef);
   };
-  const run = chainOf(spec).start(INPUT, {
+  const run = build(spec).start(INPUT, {
     clock,
     services: world,
     grace: ms(spec.grace, 'grace'),
     inspect,
   });
 
-  function send(order: Order, lasts?: number): void {
+  const orders = commander(commands, world, (order) => {
     story.push({ order, at: clock.now() });
-    if (order === 'interrupt') world.expectInterrupt();
-    if (order === 'cancel') run.cancel('told to');
-    else if (order === 'resume') run.resume();
-    else run.pause({ interrupt: order === 'interrupt' });
-    if (lasts === 0) send('resume');
-    else if (lasts) world.after(lasts, () => send('resume'));
-  }
-
-  async function sendAfter(microtasks: number, { order, lasts }: Command): Promise<void> {
-    for (let left = microtasks; left > 0; left--) await Promise.resolve();
-    send(order, lasts);
-  }
-
+    obey(run, world, order);
+  });
   world.onCall = (call) => {
     story.push({ call, status: run.getSnapshot().status });
-    for (const command of commands)
-      if ('call' in command && command.call === world.calls.length - 1)
-        send(command.order, command.lasts);
+    orders.onCall(world.calls.length - 1);
   };
   run.on('*', (event) => {
     story.push({ event });
-    for (const command of commands)
-      if ('event' in command && command.event === event.seq - 1)
-        void sendAfter(command.microtasks ?? 0, command);
+    orders.onEvent(event.seq - 1);
   });
-  for (const command of commands)
-    if ('at' in command) world.after(command.at, () => send(command.order, command.lasts));
   answerWaits(spec, run, world);
-
-  // A pause that no command ends is ended here, once everything has come to rest.
-  let callOff = (): void => {};
-  run.subscribe(({ status }) => {
-    if (status !== 'paused' && status !== 'pausing') return callOff();
-    callOff();
-    callOff = world.after(LONG, () => send('resume'));
-  });
+  run.subscribe(orders.onSnapshot);
 
   const result = await clock.runUntil(run.result);
-  const leftovers = Array<string>(clock.timers - world.timers).fill('a timer');
-  for (const actor of actors)
-    if (actor.getSnapshot().status === 'active') leftovers.push(`the actor ${actor.id}`);
-  // Abandoned calls end now, and must set nothing off.
-  await clock.advance(LONG);
-  for (const { path } of world.openIterators) leftovers.push(`the iterator of ${path}`);
+  const active = [...actors].filter((actor) => actor.getSnapshot().status === 'active');
+  const leftovers = [...active.map(({ id }) => `the actor ${id}`), ...(await leftoversIn(world))];
   return { result, calls: world.calls, story, leftovers, actors: actors.size };
 }

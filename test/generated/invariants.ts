@@ -10,7 +10,7 @@ const isHook = ({ role }: Call): boolean => role === 'undo' || role === 'cleanup
 const GOING_ON: readonly Role[] = ['while', 'until', 'route', 'pull'];
 
 /** Only unwinding goes on while the run is paused or after a cancel, and nothing after its end. */
-function* checkStillness({ story }: Observed): Iterable<string> {
+export function* checkStillness({ story }: Observed): Iterable<string> {
   let state: 'running' | 'paused' | 'cancelled' | 'finished' = 'running';
   /** A pause that a listener of `step.started` sends comes too late for that attempt. */
   let starting: string | undefined;
@@ -38,7 +38,7 @@ function* checkStillness({ story }: Observed): Iterable<string> {
 }
 
 /** A cancel may lose to a failure, or to an end in the same instant, but is not otherwise passed over. */
-function* checkEnding({ story, result }: Observed): Iterable<string> {
+export function* checkEnding({ story, result }: Observed): Iterable<string> {
   const cancel = story.find((each) => 'order' in each && each.order === 'cancel');
   if (result.status === 'detached') yield `the run broke down: ${result.error?.stack}`;
   if (result.status === 'cancelled' && !cancel) yield 'the run was cancelled by nobody';
@@ -49,7 +49,7 @@ function* checkEnding({ story, result }: Observed): Iterable<string> {
 }
 
 /** A key belongs to one step or hook, lasts through its attempts, and is spent once the step is undone. */
-function* checkKeys({ calls }: Observed): Iterable<string> {
+export function* checkKeys({ calls }: Observed): Iterable<string> {
   const owners = new Map<string, string>();
   const latest = new Map<string, string>();
   const spent = new Set<string | undefined>();

@@ -31,7 +31,7 @@ function showError({ path, hook, cause }: Reported): string {
   return `${show(cause)} at ${path}${hook ? ` in ${hook}` : ''}`;
 }
 
-function showCall({ role, path, attempt, input, saw }: Call): string {
+export function showCall({ role, path, attempt, input, saw }: Call): string {
   return `${role} ${path}${attempt ? ` #${attempt}` : ''} ${input}${saw ? ` saw ${saw}` : ''}`;
 }
 

@@ -32,7 +32,8 @@ export interface Ctx {
   readonly results?: object;
   readonly chainInput?: unknown;
   readonly error?: unknown;
-  readonly set?: (patch: { written: string[] }) => void;
+  readonly set?: (patch: { written?: string[]; ballast?: string }) => void;
+  readonly report?: (status: never) => void;
 }
 
 export interface Call {
@@ -55,7 +56,18 @@ export interface Reply {
   readonly value: unknown;
 }
 
-const COUNTS_ATTEMPTS: readonly Role[] = ['step', 'undo', 'cleanup'];
+/** One act of a script. It is played again if a restore repeats its call. */
+export interface Take {
+  readonly call: Call;
+  readonly act: Act;
+  readonly turn: number;
+  /** Of the call that is playing it. There is none once that call's process is gone. */
+  ctx: Ctx | undefined;
+  dueAt?: number;
+  hurried?: boolean;
+}
+
+export const COUNTS_ATTEMPTS: readonly Role[] = ['step', 'undo', 'cleanup'];
 
 function valueOf(does: Act['does'], mark: string): unknown {
   if (does === 'flaky') throw new Flaky(`flaky ${mark}`);
@@ -68,6 +80,17 @@ function valueOf(does: Act['does'], mark: string): unknown {
   if (does === 'list') return [0, 1, 2].map((item) => ({ [mark]: item }));
   if (does === 'map') return new Map([0, 1].map((item) => [`k${item}`, { [mark]: item }]));
   return { v: mark };
+}
+
+/** What a call of user code is shown. */
+export function argumentsOf(role: Role, input: unknown, ctx: Ctx): Omit<Call, 'at'> {
+  return {
+    role,
+    path: ctx.path,
+    input: show(input),
+    ...(COUNTS_ATTEMPTS.includes(role) && { attempt: ctx.attempt, key: ctx.key }),
+    ...(role === 'step' && { saw: show([ctx.index, ctx.results, ctx.chainInput, ctx.error]) }),
+  };
 }
 
 export class World {
@@ -100,10 +123,10 @@ export class World {
 
   /** Does the script's next act for this path. Throws, or rejects, if that is what the act does. */
   call(role: Role, script: Script, input: unknown, ctx: Ctx): Reply | Promise<Reply> {
-    const turn = this.#turn(`${role} ${ctx.path}`);
+    const turn = this.turn(`${role} ${ctx.path}`, role, ctx);
     // Items and rounds begin at different places in the script, so that they fare differently.
     const shift = [...ctx.path.matchAll(/\[(\d+)]/g)].reduce((sum, [, n]) => sum + Number(n), 0);
-    return this.#act(role, script[(turn + shift) % script.length] as Act, turn, input, ctx);
+    return this.act(role, script[(turn + shift) % script.length] as Act, turn, input, ctx);
   }
 
   /** Takes the calls that are aborted before the next microtask for interrupted by a pause. */
@@ -114,7 +137,7 @@ export class World {
 
   /** How long the next opening of a wait goes unanswered, and its answer. */
   answerFor(path: string, ticks: number): { delay: number; answer: unknown } {
-    const opening = `${path} ${this.#turn(`answer ${path}`)}`;
+    const opening = `${path} ${this.turn(`answer ${path}`)}`;
     return { delay: ms(ticks, opening), answer: { answer: digest(opening) } };
   }
 
@@ -122,7 +145,7 @@ export class World {
   iterable({ as, pulls }: Items, path: string): Iterable<unknown> | AsyncIterable<unknown> {
     if (as === 'array') return pulls.map((_, item) => ({ item }));
     const [open, handle] = [this.openIterators, { path }];
-    const pull = (act: Act, item: number) => this.#act('pull', act, item, item, { path });
+    const pull = this.puller(path);
     function* iterator() {
       try {
         open.add(handle);
@@ -143,39 +166,59 @@ export class World {
     return as === 'iterator' ? iterator() : stream();
   }
 
-  #turn(site: string): number {
+  protected puller(path: string): (act: Act, item: number) => Reply | Promise<Reply> {
+    return (act, item) => this.act('pull', act, item, item, { path });
+  }
+
+  protected turn(site: string, _role?: Role, _ctx?: Ctx): number {
     const turn = this.#counts.get(site) ?? 0;
     this.#counts.set(site, turn + 1);
     return turn;
   }
 
-  #act(role: Role, act: Act, turn: number, input: unknown, ctx: Ctx): Reply | Promise<Reply> {
-    const { path, signal } = ctx;
-    const call: Call = {
-      role,
-      path,
-      at: this.clock.now(),
-      input: show(input),
-      ...(COUNTS_ATTEMPTS.includes(role) && { attempt: ctx.attempt, key: ctx.key }),
-      ...(role === 'step' && {
-        saw: show([ctx.index, ctx.results, ctx.chainInput, ctx.error]),
-      }),
+  /** Logs a new call. */
+  protected begin(take: Take): void {
+    this.calls.push(take.call);
+    this.onCall(take.call);
+  }
+
+  protected act(
+    role: Role,
+    act: Act,
+    turn: number,
+    input: unknown,
+    ctx: Ctx,
+  ): Reply | Promise<Reply> {
+    const take = {
+      call: { ...argumentsOf(role, input, ctx), at: this.clock.now() },
+      act,
+      turn,
+      ctx,
     };
+    return this.play(take, ctx, () => this.begin(take));
+  }
+
+  /** An act that is played again ends when it would have ended the first time. */
+  protected play(take: Take, ctx: Ctx, announce?: () => void): Reply | Promise<Reply> {
+    const { call, act, turn } = take;
+    const { role, path } = call;
+    const { signal } = ctx;
+    const { clock } = this;
     const noteAbort = (): void => {
-      if (call.endedAt === undefined) call.abortedAt = this.clock.now();
+      if (take.ctx !== ctx) return;
+      if (call.endedAt === undefined) call.abortedAt ??= clock.now();
       // Also a step that has just returned, if the engine has not heard of it yet.
       if (!this.#interrupting || role !== 'step') return;
       call.interrupted = true;
       this.#counts.set(`${role} ${path}`, turn);
     };
     signal?.addEventListener('abort', noteAbort);
-    this.calls.push(call);
-    this.onCall(call);
+    announce?.();
     const owner = `${role} ${path} ${turn}`;
     if (role === 'step') ctx.set?.({ written: [`${path}#${turn}`] });
     // What a cleanup is told changes with an interruption, and must not spread from there.
     const reply = (): Reply => {
-      call.endedAt = this.clock.now();
+      if (take.ctx === ctx) call.endedAt = clock.now();
       return {
         does: act.does,
         value: valueOf(act.does, digest([owner, role === 'cleanup' || call.input])),
@@ -190,14 +233,20 @@ export class World {
         signal?.removeEventListener('abort', abort);
         resolve();
       };
+      const wait = () => this.after((take.dueAt ?? 0) - clock.now(), end);
       const abort = (): void => {
-        if (onAbort === 'ignore') return;
+        if (onAbort === 'ignore' || take.ctx !== ctx) return;
         callOff();
-        if (onAbort === 'hurry') return void this.after(ms(0, `hurry ${owner}`), end);
-        call.endedAt = this.clock.now();
+        if (onAbort === 'hurry') {
+          if (!take.hurried) take.dueAt = clock.now() + ms(0, `hurry ${owner}`);
+          take.hurried = true;
+          return void wait();
+        }
+        call.endedAt = clock.now();
         reject(signal?.reason as Error);
       };
-      const callOff = this.after(ms(takes, owner), end);
+      take.dueAt ??= clock.now() + ms(takes, owner);
+      const callOff = wait();
       if (signal?.aborted) abort();
       else signal?.addEventListener('abort', abort);
     }).then(reply);

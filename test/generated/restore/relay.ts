@@ -1,0 +1,242 @@
+/** Takes one run of a spec through many processes, and writes down what happens as if it were one. */
+import {
+  memoryStore,
+  type Clock,
+  type Run,
+  type RunEvent,
+  type RunResult,
+  type Store,
+} from 'stepchart';
+import { FakeClock } from '../../support/clock.js';
+import { build } from '../build.js';
+import { afterMicrotasks, commander, leftoversIn, obey } from '../driver.js';
+import type { Happening, Observed, Order } from '../driver.js';
+import { INPUT, type Spec } from '../spec.js';
+import { ms } from '../time.js';
+import type { Take } from '../world.js';
+import { answerer } from './answerer.js';
+import { LastingWorld, type Mark } from './lasting-world.js';
+import { mortalStore, NEVER } from './mortal-store.js';
+import type { Scenario } from './scenario.js';
+import { showSnapshot } from './views.js';
+
+const ID = 'run';
+const ENDS_ATTEMPT = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
+
+/** What outlasts a run's end, so that it can be run again. */
+export class Site {
+  readonly spec: Spec;
+  readonly world: LastingWorld;
+  readonly store = memoryStore();
+  readonly answerWaits: ReturnType<typeof answerer>;
+  /** The checkpoint of the latest run to have ended without a store. */
+  text = '';
+
+  constructor(spec: Spec, world = new LastingWorld(new FakeClock())) {
+    this.spec = spec;
+    this.world = world;
+    this.answerWaits = answerer(spec, world);
+  }
+}
+
+export type Rerun = { readonly retry: true } | { readonly from: string };
+
+export interface Relayed extends Observed {
+  readonly startedAt: number;
+  readonly complaints: readonly string[];
+  readonly counts: Readonly<Record<Counted, number>>;
+  /** For each cut, the calls whose outcome it lost. */
+  readonly losses: readonly (readonly Take[])[];
+  /** The engine's timers that fired. */
+  readonly fired: readonly { readonly at: number; readonly length: number }[];
+}
+
+type Counted = 'boundaries' | 'writes' | 'compactions' | 'resent' | 'peeks';
+
+/** What the next process would go on from. */
+interface Saved {
+  readonly mark: Mark;
+  readonly orders: number;
+}
+
+class Relay {
+  readonly story: Happening[] = [];
+  readonly losses: Take[][] = [];
+  readonly fired: { at: number; length: number }[] = [];
+  readonly counts = { boundaries: 0, writes: 0, compactions: 0, resent: 0, peeks: 0 };
+  readonly result: Promise<RunResult>;
+  readonly #site: Site;
+  readonly #world: LastingWorld;
+  readonly #scenario: Scenario;
+  readonly #commander: ReturnType<typeof commander>;
+  readonly #orders: Order[] = [];
+  readonly #seen = new Set<string>();
+  /** There is none between two processes. */
+  #run: Run | undefined;
+  #process = { dead: false, writing: false };
+  #saved: Saved;
+  /** How the run is to be begun, until a checkpoint or the store has that beginning. */
+  #beginning: Rerun | 'start' | undefined;
+  #boundariesAtCut = -1;
+  #finished = false;
+  #end!: { resolve(result: RunResult): void; reject(error: unknown): void };
+
+  constructor(site: Site, scenario: Scenario, rerun?: Rerun) {
+    const { world } = site;
+    const callsBefore = world.calls.length;
+    [this.#site, this.#world, this.#scenario] = [site, world, scenario];
+    this.#beginning = rerun ?? 'start';
+    this.#saved = this.#now();
+    this.result = new Promise((resolve, reject) => (this.#end = { resolve, reject }));
+    this.#commander = commander(scenario.commands ?? [], world, (order) => this.#send(order));
+    world.onCall = (call) => {
+      this.story.push({ call, status: this.#run?.getSnapshot().status ?? 'detached' });
+      this.#commander.onCall(world.calls.length - callsBefore - 1);
+      this.#boundary();
+    };
+    for (const cut of scenario.cuts ?? []) if ('at' in cut) world.after(cut.at, () => this.#cut());
+    for (const at of scenario.peeks ?? []) world.after(at, () => void this.peek());
+    this.#takeUp(site.text).catch(this.#end.reject);
+  }
+
+  async peek(): Promise<void> {
+    const { spec, store } = this.#site;
+    if (!this.#run || this.#process.writing || (this.#scenario.by ?? 'text') === 'text') return;
+    const live = showSnapshot(spec, this.#run.getSnapshot());
+    const stored = await build(spec)
+      .peek(ID, { store })
+      .then((seen) => showSnapshot(spec, seen), String);
+    this.counts.peeks++;
+    if (stored !== live) this.#world.complaints.push(`peek gave ${stored} for ${live}`);
+  }
+
+  #now(): Saved {
+    return { mark: this.#world.mark(), orders: this.#orders.length };
+  }
+
+  async #takeUp(text: string): Promise<void> {
+    const { spec, world } = this.#site;
+    const [chain, beginning] = [build(spec), this.#beginning];
+    this.#process = { dead: false, writing: false };
+    const store = (this.#scenario.by ?? 'text') === 'text' ? undefined : this.#connect();
+    const options = { clock: this.#clock(), services: world, grace: ms(spec.grace, 'grace') };
+    let run: Run;
+    if (beginning === 'start') run = chain.start(INPUT, { ...options, id: ID, store });
+    else if (store) run = await chain.open(ID, { ...options, ...beginning, store });
+    else run = chain.restore(text, { ...options, ...beginning });
+
+    this.#run = run;
+    run.on('*', (event) => this.#hear(event, run));
+    run.subscribe((snapshot) => run === this.#run && this.#commander.onSnapshot(snapshot));
+    this.#commander.onSnapshot(run.getSnapshot());
+    this.#site.answerWaits(run, beginning === 'start');
+    // What was sent to no process, or to one that died before it had stored it, is sent again.
+    for (const order of this.#orders.slice(this.#saved.orders)) {
+      this.counts.resent++;
+      obey(run, world, order);
+    }
+    const result = await run.result;
+    if (run !== this.#run) return;
+    this.#finished = true;
+    if (!store) this.#site.text = run.checkpoint();
+    this.#end.resolve(result);
+  }
+
+  #clock(): Clock {
+    const { clock } = this.#world;
+    return {
+      now: () => clock.now(),
+      clearTimeout: (handle) => clock.clearTimeout(handle),
+      setTimeout: (callback, length) =>
+        clock.setTimeout(() => (this.fired.push({ at: clock.now(), length }), callback()), length),
+    };
+  }
+
+  #connect(): Store {
+    const process = this.#process;
+    const { cuts = [], writeMs } = this.#scenario;
+    return mortalStore(this.#site.store, async (take, replaces) => {
+      const [saved, nth] = [this.#now(), this.counts.writes++];
+      // A process that never got anywhere would be cut off for ever.
+      const each = this.counts.boundaries > this.#boundariesAtCut && 'each';
+      const strikes = (lands: boolean): boolean =>
+        cuts.some(
+          (cut) => 'write' in cut && cut.lands === lands && [nth, each].includes(cut.write),
+        );
+      process.writing = true;
+      if (writeMs) await new Promise<void>((resolve) => this.#world.after(writeMs, resolve));
+      if (!process.dead && strikes(false)) this.#cut();
+      if (process.dead) return NEVER;
+      const taken = take();
+      process.writing = false;
+      if (replaces && !this.#beginning) this.counts.compactions++;
+      if (this.#run) [this.#saved, this.#beginning] = [saved, undefined];
+      if (strikes(true)) this.#cut();
+      return process.dead ? NEVER : taken;
+    });
+  }
+
+  #send(order: Order): void {
+    if (this.#finished) return;
+    this.story.push({ order, at: this.#world.clock.now() });
+    this.#orders.push(order);
+    if (this.#run) obey(this.#run, this.#world, order);
+    this.#boundary();
+  }
+
+  /** A process that has been cut off still tells of the moves that it had made. */
+  #hear(event: RunEvent, from: Run): void {
+    const { type, path, attempt } = event;
+    const isCurrent = from === this.#run;
+    if (type === 'run.finished' && !isCurrent) return;
+    const name =
+      type === 'run.finished' ? type : `${this.#world.calls.length} ${type} ${path} ${attempt}`;
+    const isNew = !this.#seen.has(name);
+    if (isNew || type !== 'run.finished') this.story.push({ event });
+    if (isCurrent && path && ENDS_ATTEMPT.includes(type)) this.#world.giveUp(path);
+    if (!isNew) return;
+    this.#seen.add(name);
+    this.#commander.onEvent(this.#seen.size - 1);
+    this.#boundary();
+  }
+
+  #boundary(): void {
+    const [nth, run] = [this.counts.boundaries++, this.#run];
+    for (const cut of this.#scenario.cuts ?? [])
+      if ('boundary' in cut && [nth, 'each'].includes(cut.boundary))
+        void afterMicrotasks(cut.microtasks, () => run === this.#run && this.#cut());
+  }
+
+  #cut(): void {
+    const { by = 'text', downMs, spares } = this.#scenario;
+    const [run, world] = [this.#run, this.#world];
+    if (!run || this.#finished || spares?.(world.clock.now())) return;
+    const handOn = async (): Promise<void> => {
+      const text = by === 'text' ? run.checkpoint() : '';
+      if (by === 'crash') this.#process.dead = true;
+      else [this.#saved, this.#beginning] = [this.#now(), undefined];
+      this.#run = undefined;
+      this.#boundariesAtCut = this.counts.boundaries;
+      this.losses.push(world.fallBackTo(this.#saved.mark));
+      const detached = run.detach();
+      await (by === 'crash' ? undefined : detached);
+      if (downMs) await new Promise<void>((resolve) => world.after(downMs, resolve));
+      await this.#takeUp(text);
+    };
+    handOn().catch(this.#end.reject);
+  }
+}
+
+/** Starts the site's run, or with `rerun` runs its ended one again, and takes it to its end. */
+export async function relay(site: Site, scenario: Scenario = {}, rerun?: Rerun): Promise<Relayed> {
+  const { world } = site;
+  const [startedAt, callsBefore] = [world.clock.now(), world.calls.length];
+  const relayed = new Relay(site, scenario, rerun);
+  const result = await world.clock.runUntil(relayed.result);
+  await relayed.peek();
+  world.settle();
+  const leftovers = await leftoversIn(world);
+  const { story, losses, fired, counts } = relayed;
+  const [calls, complaints] = [world.calls.slice(callsBefore), world.complaints.splice(0)];
+  return { result, calls, story, leftovers, complaints, losses, fired, counts, startedAt };
+}
