@@ -9,7 +9,7 @@ import { startPostgres } from '../test/support/postgres.js';
 import { startRedis } from '../test/support/redis.js';
 import { connect, fiveSteps, STEPS, type Addresses } from './workers-site.js';
 
-const RUNS = 1000;
+const RUNS = 500;
 /** How many runs the client has under way, so that no worker is ever short of one. */
 const IN_FLIGHT = 50;
 

@@ -63,7 +63,9 @@ async function start(queues: Queues, body: Body, input: unknown, given: unknown)
     if ((error as { code?: unknown } | undefined)?.code === 'CONFLICT') await dismiss();
     throw error;
   }
-  if (await enqueue(queues, settings).catch(queues.report)) await dismiss();
+  const queued = await enqueue(queues, settings).catch(queues.report);
+  // On PostgreSQL a removal can cross with a worker taking the job, so one that is nearly due stays.
+  if (queued && Date.now() < courier.timestamp + courier.delay / 2) await dismiss();
   return id;
 }
 

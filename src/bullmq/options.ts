@@ -115,6 +115,7 @@ const wholeMs = (duration: unknown, otherwise: number): number =>
   Math.min(Math.ceil(toMilliseconds(duration) ?? otherwise), 2 ** 31 - 1);
 
 function toSettings(options: is.Checked<typeof CLIENT>, subject: string): Settings {
+  // eslint-disable-next-line no-console -- a worker that cannot work must not be silent by default
   const { queue = 'stepchart', prefix, backend, onError = console.error } = options;
   const connection = is.checkValue(CLIENT.connection, options.connection, subject, '"connection"');
   if (typeof connection === 'string' && !backend) {

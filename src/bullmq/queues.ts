@@ -15,6 +15,8 @@ const RING = 'ring';
 const RINGS_KEPT = 10_000;
 /** How long a reply waits for its sender, in seconds. */
 const REPLY_KEPT = 3600;
+/** In poll intervals: how long a client has to finish a start before a worker looks into it. */
+const TIME_TO_START = 10;
 /** How long closing waits for a server that does not answer. */
 export const PATIENCE = 5000;
 
@@ -127,7 +129,7 @@ export class Queues {
     const kept = command ? { age: REPLY_KEPT } : true;
     return this.couriers.add(command?.type ?? 'start', data, {
       jobId: randomId(),
-      delay: this.settings.poll,
+      delay: this.settings.poll * (command ? 1 : TIME_TO_START),
       removeOnComplete: kept,
       removeOnFail: kept,
     }) as Promise<Courier>;

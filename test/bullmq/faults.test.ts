@@ -132,7 +132,8 @@ onEachBackend('faults', (servers) => {
       const step = vi.fn();
       const single = chain('single').step('step', step);
       const subject = move === 'moveToDelayed' ? single.waitFor('ok') : single;
-      const fault = atFirst(down);
+      const once = atFirst(down);
+      const fault = (real, job) => (`${job.id ?? job}`.startsWith('run-') ? once(real) : real());
       const run = await client.start(subject);
       await worker([subject], { ...QUICK_TO_STALL, faults: { [move]: fault, moveToFailed: down } });
       await until(() => turns.length > 1);

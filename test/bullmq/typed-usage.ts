@@ -20,8 +20,8 @@ await startWorker({ ...redis, chains: [plain, mail] });
 await startWorker({ ...redis, chains: [mail], services: { send: 1 } });
 
 await connectClient({ ...postgres, backend: createPostgresBackend });
-// @ts-expect-error: not a connection to Redis
-await connectClient({ store, connection: { port: '6379' } });
+// @ts-expect-error: only the PostgreSQL backend takes text
+await connectClient({ store, connection: 'text' });
 
 const client = await connectClient(redis);
 await client.start(plain);
