@@ -11,18 +11,30 @@ import {
 import type { Store, StoredRun } from '../durable/store.js';
 import * as is from '../options/check.js';
 import { Connection, type SqliteDatabase } from './connection.js';
-import { prepareTables } from './schema.js';
+import { chunksOf, prepareTables } from './schema.js';
 
 const DATABASE = is.rule<SqliteDatabase>(
   'an open database of "better-sqlite3", "libsql" or "node:sqlite", such as new Database("runs.db")',
   (db) => is.isObject(db) && is.isFunction(db.exec) && is.isFunction(db.prepare),
 );
 
+const ofLastChunk = (column: string): string =>
+  `(SELECT ${column} FROM stepchart_chunks WHERE ${chunksOf('serial')} ORDER BY place DESC LIMIT 1)`;
+
+const UPDATED_AT = ofLastChunk('written_at');
+const RUNS = `SELECT ${RUN_COLUMNS} FROM (SELECT *, ${UPDATED_AT} AS updated_at FROM stepchart_runs)`;
+const CHUNKS = `
+  SELECT chunk FROM stepchart_runs JOIN stepchart_chunks ON ${chunksOf('serial')}
+  WHERE serial = ? ORDER BY place`;
 const INSERT_RUN = `
-  INSERT INTO stepchart_runs (id, owner, status, chain, created_at, updated_at)
-  VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING`;
-const INSERT_FIRST_CHUNK = `INSERT INTO stepchart_chunks (run, chunk) VALUES (last_insert_rowid(), ?)`;
-const OWNED = 'SELECT serial, status FROM stepchart_runs WHERE id = ? AND owner = ?';
+  INSERT INTO stepchart_runs (id, owner, status, chain, created_at)
+  VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO NOTHING`;
+const INSERT_CHUNK = 'INSERT INTO stepchart_chunks VALUES ((? << 32) | ?, ?, ?)';
+const INSERT_FIRST_CHUNK = 'INSERT INTO stepchart_chunks VALUES (last_insert_rowid() << 32, ?, ?)';
+const DELETE_CHUNKS = `DELETE FROM stepchart_chunks WHERE ${chunksOf('?')}`;
+const OWNED = `
+  SELECT serial, status, ${ofLastChunk('place & 0xffffffff')} AS position
+  FROM stepchart_runs WHERE id = ? AND owner = ?`;
 const HAS_ENDED = `status IN (${ENDED.map((status) => `'${status}'`).join()})`;
 
 /**
@@ -37,19 +49,10 @@ export function sqliteStore(db: SqliteDatabase): Store {
     prepared().then(() => sql.transact(access, work));
 
   function read(id: string): StoredRun | undefined {
-    const [run] = sql.all(`SELECT ${RUN_COLUMNS} FROM stepchart_runs WHERE id = ?`, toColumn(id));
+    const [run] = sql.all(`${RUNS} WHERE id = ?`, toColumn(id));
     if (!run) return undefined;
-    const chunks = sql
-      .all('SELECT chunk FROM stepchart_chunks WHERE run = ? ORDER BY serial', Number(run.serial))
-      .map(({ chunk }) => fromColumn(chunk));
+    const chunks = sql.all(CHUNKS, Number(run.serial)).map(({ chunk }) => fromColumn(chunk));
     return { ...toInfo(run), chunks };
-  }
-
-  /** Foreign keys would not do: whether they are enforced is a setting of the connection. */
-  function remove(condition: string, ...values: (string | number)[]): number {
-    const runs = `FROM stepchart_runs WHERE ${condition}`;
-    sql.run(`DELETE FROM stepchart_chunks WHERE run IN (SELECT serial ${runs})`, ...values);
-    return sql.run(`DELETE ${runs}`, ...values);
   }
 
   return {
@@ -57,8 +60,8 @@ export function sqliteStore(db: SqliteDatabase): Store {
       transact('write', () => {
         const now = Date.now();
         const texts = [id, owner, status, chain].map(toColumn);
-        if (sql.run(INSERT_RUN, ...texts, now, now) === 0) throw idInUse(id);
-        sql.run(INSERT_FIRST_CHUNK, toColumn(chunk));
+        if (sql.run(INSERT_RUN, ...texts, now) === 0) throw idInUse(id);
+        sql.run(INSERT_FIRST_CHUNK, now, toColumn(chunk));
       }),
     read: (id) => transact('read', () => read(id)),
     claim: (id, owner) =>
@@ -71,26 +74,27 @@ export function sqliteStore(db: SqliteDatabase): Store {
         const [run] = sql.all(OWNED, toColumn(id), toColumn(owner));
         if (!run) throw notOwner(id);
         const serial = Number(run.serial);
-        sql.run('UPDATE stepchart_runs SET updated_at = ? WHERE serial = ?', Date.now(), serial);
         // Setting a column rewrites its indexes, even if the value is the same.
         if (run.status !== status)
           sql.run('UPDATE stepchart_runs SET status = ? WHERE serial = ?', status, serial);
-        if (replace) sql.run('DELETE FROM stepchart_chunks WHERE run = ?', serial);
-        sql.run('INSERT INTO stepchart_chunks (run, chunk) VALUES (?, ?)', serial, toColumn(chunk));
+        if (replace) sql.run(DELETE_CHUNKS, serial, serial);
+        const position = replace ? 0 : Number(run.position) + 1;
+        sql.run(INSERT_CHUNK, serial, position, Date.now(), toColumn(chunk));
       }),
     async list(options) {
       const { limit, after, ...filters } = checkList(options);
       const [conditions, values] = filtersOf(filters, () => '?');
-      const page = `SELECT ${RUN_COLUMNS} FROM stepchart_runs WHERE serial > ?${conditions} ORDER BY serial LIMIT ?`;
+      const page = `${RUNS} WHERE serial > ?${conditions} ORDER BY serial LIMIT ?`;
       const rows = await transact('read', () => sql.all(page, after, ...values, limit + 1));
       return toPage(rows.map(toListed), limit);
     },
-    delete: (id) => transact('write', () => remove('id = ?', toColumn(id)) > 0),
+    delete: (id) =>
+      transact('write', () => sql.run('DELETE FROM stepchart_runs WHERE id = ?', toColumn(id)) > 0),
     async prune(options) {
       const { before, chain } = checkPrune(options);
       const [conditions, values] = filtersOf({ chain }, () => '?');
-      const old = `${HAS_ENDED} AND updated_at < ?${conditions}`;
-      return transact('write', () => remove(old, before, ...values));
+      const prune = `DELETE FROM stepchart_runs WHERE ${HAS_ENDED} AND ${UPDATED_AT} < ?${conditions}`;
+      return transact('write', () => sql.run(prune, before, ...values));
     },
   };
 }

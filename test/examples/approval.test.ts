@@ -1,7 +1,10 @@
 import { expect, it } from 'vitest';
 import { runExample, SLOW } from './run-example.js';
 
-it('takes each answer once, over HTTP, for runs whose processes have exited', SLOW, async () => {
+/** It starts four processes, one after another. */
+const SLOWER = { timeout: 4 * SLOW.timeout };
+
+it('takes each answer once, over HTTP, for runs whose processes have exited', SLOWER, async () => {
   const { code, stdout, stderr, leftovers } = await runExample('approval');
   expect({ code, stderr, leftovers }).toEqual({ code: 0, stderr: '', leftovers: [] });
 

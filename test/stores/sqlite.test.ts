@@ -168,7 +168,7 @@ function suite(driver: string) {
       return JSON.stringify(db.prepare(`EXPLAIN QUERY PLAN ${sql}`).all(...values));
     });
     expect(plans.join('\n')).not.toMatch(/SCAN|TEMP B-TREE/);
-    expect(plans.slice(0, 4).map((plan) => plan.match(/\((.*)\)/)?.[1])).toEqual([
+    expect(plans.slice(0, 4).map((plan) => plan.match(/stepchart_runs USING .*?\((.*?)\)/)?.[1])).toEqual([
       'rowid>?',
       'status=? AND rowid>?',
       'chain=? AND rowid>?',
