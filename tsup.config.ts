@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { entryPoints } from './scripts/entry-points.js';
 import { viewerBuild } from './scripts/viewer-build.js';
@@ -15,5 +16,11 @@ export default defineConfig({
   clean: true,
   external: [/^node:/],
   removeNodeProtocol: false,
+  // devalue is an ES module only, which not every loader of CommonJS can require.
+  noExternal: ['devalue'],
   ...viewerBuild,
+  async onSuccess() {
+    await viewerBuild.onSuccess();
+    copyFileSync('node_modules/devalue/LICENSE', 'dist/LICENSE-devalue');
+  },
 });

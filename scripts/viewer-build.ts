@@ -6,7 +6,7 @@ import type { Options } from 'tsup';
 import { licenceNotices, pageScript } from '../src/node/inspector/page-script.js';
 import { root } from './entry-points.js';
 
-export const viewerBuild: Options = {
+export const viewerBuild = {
   esbuildPlugins: [
     {
       name: 'prebuilt-viewer',
@@ -23,4 +23,4 @@ export const viewerBuild: Options = {
       writeFileSync(file, licenceNotices() + readFileSync(file, 'utf8'));
     }
   },
-};
+} satisfies Options;
