@@ -191,15 +191,12 @@ onEachBackend('runs on workers', (servers) => {
   });
 
   it('takes a cancelled run back once it has been reopened with "retry"', async () => {
-    const { client, worker, store, jobs, couriers, parked } = await openSite(servers);
+    const { client, worker, store, jobs, parked } = await openSite(servers);
     await worker([current]);
     const run = await client.start(current);
     await parked();
     await run.cancel();
     await until(async () => (await jobs.getJobs()).length === 0);
-    await until(
-      async () => (await couriers.getJobCountByTypes('delayed', 'waiting', 'active')) === 0,
-    );
     await (await current.open(run.id, { store, retry: true })).detach();
     expect(await client.recover(current)).toBe(1);
     await run.answer(await openWait(run), 'yes');

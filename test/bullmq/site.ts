@@ -93,7 +93,12 @@ export async function openSite({ postgres, redis }: Servers) {
       const defaults = { chains, signals: [], linger: 0, onRun: (run) => turns.push(run) };
       return keep(await startWorker(optionsWith({ ...defaults, ...more })));
     },
-    /** Resolves to the one job, once it is delayed. */
-    parked: () => until(async () => (await jobs.getDelayed())[0]),
+    /** Resolves to the one job, once it is delayed and no start or command is left to wake it. */
+    async parked() {
+      await until(
+        async () => (await couriers.getJobCountByTypes('delayed', 'waiting', 'active')) === 0,
+      );
+      return until(async () => (await jobs.getDelayed())[0]);
+    },
   };
 }
