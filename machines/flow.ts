@@ -201,10 +201,12 @@ function showOutputs({ frame, body }: Lane, { outputs }: Visits): void {
 
 function headFor(lane: Lane, next: string | null): void {
   const visits = Object.assign(visitsOf(lane), { node: next, routing: false });
-  if (next !== null) leaveBehind(lane, visits);
-  const { node } = visits;
   const { maxVisits } = flowOf(lane);
-  if (node === null || (visits.perNode.get(node) ?? 0) < maxVisits) return;
+  const mayVisit = (name: string): boolean => (visits.perNode.get(name) ?? 0) < maxVisits;
+  // A visit that ends the flow stays in the journal, or a replay would come to that end too soon.
+  if (next !== null && mayVisit(next)) leaveBehind(lane, visits);
+  const { node } = visits;
+  if (node === null || mayVisit(node)) return;
   const message = `${capital(lane.frame.subject)} has visited its node ${quote(node)} ${count(maxVisits, 'time')} and has come back to it. Check its routes, or raise its "maxVisits".`;
   lane.body.end(failed(new LimitError(message)));
 }

@@ -12,7 +12,7 @@ export function group(name: string, blocks: Block[], options: Options, chain?: H
   return { kind: 'group', name, body: { blocks, chain }, options };
 }
 
-function flow(node: Block, options: Options, caught?: number): Block {
+export function flow(node: Block, options: Options, caught?: number): Block {
   const nodes = [{ block: node, back: 0, catch: caught }];
   return { kind: 'flow', name: 'flow', nodes, maxVisits: 1, options };
 }

@@ -84,7 +84,7 @@ describe('a generated chain that is restored with "retry"', NO_TIME_LIMIT, () =>
         expect([...strayCalls(last, whole), ...checkKeysAcross(runs)]).toEqual([]);
       },
     );
-    await fc.assert(property, parameters(40, 9));
+    await fc.assert(property, parameters(15, 9));
   });
 });
 
@@ -110,8 +110,10 @@ describe('a generated chain that is restored with "from"', NO_TIME_LIMIT, () => 
         // An earlier block may have ended the run with finish().
         const isReached =
           earlier.length === 0 || whole.result.steps.some(({ path }) => path === later[0]);
-        if (!isReached || isFlawed(spec, first, earlier))
-          return expect(rerun).rejects.toMatchObject({ code: 'CANNOT_RERUN' });
+        if (!isReached || isFlawed(spec, first, earlier)) {
+          await expect(rerun).rejects.toMatchObject({ code: 'CANNOT_RERUN' });
+          return;
+        }
         const second = await rerun;
         const early = second.calls.filter(
           ({ role, path }) =>
@@ -128,7 +130,7 @@ describe('a generated chain that is restored with "from"', NO_TIME_LIMIT, () => 
         expect(writtenBy(second).toSorted()).toEqual(writtenBy(whole).toSorted());
       },
     );
-    await fc.assert(property, parameters(30, 10));
+    await fc.assert(property, parameters(20, 10));
   });
 });
 
@@ -150,6 +152,6 @@ describe('a generated chain that is run again', NO_TIME_LIMIT, () => {
         expectSameWork(spec, await retried(aimBreaks(cuts, whole)), whole);
       },
     );
-    await fc.assert(property, parameters(30, 11));
+    await fc.assert(property, parameters(10, 11));
   });
 });

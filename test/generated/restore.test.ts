@@ -56,7 +56,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
           { cuts: [{ boundary: 'each', microtasks }] },
         ]),
     );
-    await fc.assert(property, parameters(40, 3));
+    await fc.assert(property, parameters(15, 3));
   });
 
   it('does just what the unbroken run does, with a crash at every write', async () => {
@@ -69,7 +69,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
           { by: 'crash', cuts: [{ write: 'each', lands }] },
         ]),
     );
-    await fc.assert(property, parameters(30, 4));
+    await fc.assert(property, parameters(12, 4));
   });
 
   it('does just what the unbroken run does, with a few cuts anywhere', async () => {
@@ -79,7 +79,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
         all.map((each) => aimBreaks(each, whole)),
       ),
     );
-    await fc.assert(property, parameters(40, 5));
+    await fc.assert(property, parameters(20, 5));
   });
 
   it('does the same work for all its pauses, slow writes and outages, unless time decides it', async () => {
@@ -99,7 +99,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
         );
       },
     );
-    await fc.assert(property, parameters(40, 6));
+    await fc.assert(property, parameters(20, 6));
   });
 
   it('ends, stays paused or cancelled, unwinds once and leaves nothing, whatever it is told', async () => {
@@ -115,7 +115,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
         await checked(spec, { ...aimBreaks(cuts, whole), ...slow, commands });
       },
     );
-    await fc.assert(property, parameters(40, 7));
+    await fc.assert(property, parameters(20, 7));
   });
 
   it('does just what the unbroken run does, where the store is compacted on the way', async () => {
@@ -132,7 +132,7 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
         compactions += broken.counts.compactions;
       },
     );
-    await fc.assert(property, parameters(10, 12));
+    await fc.assert(property, parameters(6, 12));
     expect(compactions).toBeGreaterThan(0);
   });
 

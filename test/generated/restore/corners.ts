@@ -1,5 +1,5 @@
 /** Chains whose restore is too rare a matter for a quick run of the generator to be sure of it. */
-import { acts, fails, group, parallel, slow, step, works } from '../corners.js';
+import { acts, fails, flow, group, parallel, slow, step, works } from '../corners.js';
 import type { Block, Script } from '../spec.js';
 
 const stubborn: Script = [{ does: 'object', takes: 1, onAbort: 'ignore' }];
@@ -56,6 +56,14 @@ export const RESTORE_CORNERS: [name: string, blocks: Block[], cancelAt?: number]
         step('s', acts(3, 'flaky'), { retry: { attempts: 2, within: 2 } }),
         step('meanwhile', acts(2, 'object')),
       ]),
+    ],
+  ],
+  [
+    'does not let a flow come to its limit before a sibling has completed',
+    [
+      parallel([step('early', works, hooks), flow(step('s', fails), {}, 0)], {
+        fallback: { run: slow },
+      }),
     ],
   ],
 ];

@@ -7,6 +7,7 @@ import {
   type RunResult,
   type Store,
 } from 'stepchart';
+import { vi } from 'vitest';
 import { FakeClock } from '../../support/clock.js';
 import { build } from '../build.js';
 import { afterMicrotasks, commander, leftoversIn, obey } from '../driver.js';
@@ -21,6 +22,7 @@ import type { Scenario } from './scenario.js';
 import { showSnapshot } from './views.js';
 
 const ID = 'run';
+const MOST_CUTS = 5000;
 const ENDS_ATTEMPT = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
 
 /** What outlasts a run's end, so that it can be run again. */
@@ -212,6 +214,7 @@ class Relay {
     const [run, world] = [this.#run, this.#world];
     if (!run || this.#finished || spares?.(world.clock.now())) return;
     const handOn = async (): Promise<void> => {
+      if (this.losses.length > MOST_CUTS) throw new Error('The run gets no further between cuts.');
       const text = by === 'text' ? run.checkpoint() : '';
       if (by === 'crash') this.#process.dead = true;
       else [this.#saved, this.#beginning] = [this.#now(), undefined];
@@ -231,8 +234,10 @@ class Relay {
 export async function relay(site: Site, scenario: Scenario = {}, rerun?: Rerun): Promise<Relayed> {
   const { world } = site;
   const [startedAt, callsBefore] = [world.clock.now(), world.calls.length];
+  // XState warns of an event for an actor that has ended, which a replay that is out of step sends.
+  const warn = vi.spyOn(console, 'warn').mockImplementation((text) => world.complaints.push(text));
   const relayed = new Relay(site, scenario, rerun);
-  const result = await world.clock.runUntil(relayed.result);
+  const result = await world.clock.runUntil(relayed.result).finally(() => warn.mockRestore());
   await relayed.peek();
   world.settle();
   const leftovers = await leftoversIn(world);

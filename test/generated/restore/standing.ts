@@ -35,9 +35,9 @@ export class Standing {
   verdict(path: string): Verdict {
     const around = this.#around(path);
     const outer = around === undefined ? undefined : this.#accounts.get(around);
-    if (around !== undefined && this.#stands(around)) return this.verdict(around);
+    const holder = this.paths.find((other) => isInside(path, other) && this.#stands(other));
+    if (holder !== undefined) return this.verdict(holder);
     const states = [path, ...this.#before(path)].map((each) => this.#stateOf(each));
-    if (outer?.cleanup === 'tidied' && !outer.undone) return 'either';
     if (outer?.undone || states.includes('rerun')) return 'rerun';
     if (around !== undefined && !this.#isEntered(around, path)) return 'either';
     return states.includes('either') ? 'either' : 'keep';
@@ -53,8 +53,9 @@ export class Standing {
     return outer === undefined || this.#isEntered(outer, around);
   }
 
+  /** All that is inside it then shares its fate. */
   #stands(path: string): boolean {
-    return this.#stateOf(path) === 'keep';
+    return this.#accounts.get(path)?.succeeded === true && this.#stateOf(path) !== 'rerun';
   }
 
   #stateOf(path: string): Verdict {
