@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { expect, it, onTestFinished } from 'vitest';
 import { type Call, CALLS_PER_RUN, type Line, order, outputFor } from './chaos/order.js';
-import { onEachBackend, openSite, type Servers, until } from './site.js';
+import { emptied, onEachBackend, openSite, type Servers, until } from './site.js';
 
 const LONG = process.env.STEPCHART_LONG === '1';
 const { RUNS, KILLS, RESTARTS } = LONG
@@ -140,7 +140,7 @@ onEachBackend('worker processes', (servers) => {
     const repeats = repeatsIn(lines());
     expect(repeats.filter(({ wrong }) => wrong)).toEqual([]);
     expect(called().length - repeats.length).toBe(RUNS * CALLS_PER_RUN);
-    await until(async () => (await site.jobs.getJobs()).length === 0);
+    await emptied(site.jobs);
     if (LONG) {
       const turns = lines().filter(({ type }) => type === 'taken').length;
       const counts = { RUNS, KILLS, RESTARTS, turns, calls: called().length };

@@ -3,7 +3,7 @@ import { chain } from 'stepchart';
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { deferred, gate } from '../support/gate.js';
-import { down, onEachBackend, openSite, openWait, until } from './site.js';
+import { down, emptied, onEachBackend, openSite, openWait, until } from './site.js';
 
 const double = chain<number>('double').step('double', (n) => n * 2);
 const approval = chain('approval').waitFor('ok');
@@ -121,7 +121,7 @@ onEachBackend('faults', (servers) => {
     await looked.promise;
     await Promise.allSettled([sent, client.close()]);
     delaying.open();
-    await until(async () => (await jobs.getJobs()).length === 0);
+    await emptied(jobs);
     expect((await run.peek()).status).toBe('completed');
   });
 
@@ -139,7 +139,7 @@ onEachBackend('faults', (servers) => {
       await until(() => turns.length > 1);
       if (subject !== single) await openWait(run).then(run.answer);
       expect(await run.result()).toMatchObject({ status: 'completed' });
-      await until(async () => (await jobs.getJobs()).length === 0);
+      await emptied(jobs);
       expect(step).toHaveBeenCalledOnce();
     },
   );

@@ -2,7 +2,7 @@ import { chain, ConflictError, memoryStore, RestoreError, StepError } from 'step
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { gate } from '../support/gate.js';
-import { onEachBackend, openSite, openWait, until } from './site.js';
+import { emptied, onEachBackend, openSite, openWait, until } from './site.js';
 
 const HOUR = 3_600_000;
 const double = chain<number>('double').step('double', (n) => n * 2);
@@ -177,7 +177,7 @@ onEachBackend('runs on workers', (servers) => {
     const { client, worker, store, jobs, errors } = await openSite(servers);
     await store.delete((await client.start(double, 1)).id);
     await worker([double]);
-    await until(async () => (await jobs.getJobs()).length === 0);
+    await emptied(jobs);
     expect(errors).toEqual([]);
   });
 
@@ -196,7 +196,7 @@ onEachBackend('runs on workers', (servers) => {
     const run = await client.start(current);
     await parked();
     await run.cancel();
-    await until(async () => (await jobs.getJobs()).length === 0);
+    await emptied(jobs);
     await (await current.open(run.id, { store, retry: true })).detach();
     expect(await client.recover(current)).toBe(1);
     await run.answer(await openWait(run), 'yes');

@@ -19,6 +19,10 @@ export interface Servers {
 export const until = <Value>(condition: () => Value | Promise<Value>) =>
   vi.waitUntil(condition, { timeout: PATIENT, interval: 20 });
 
+/** By one count, since a job can move between the reads that `getJobs` makes of each state. */
+export const emptied = (queue: Queue) =>
+  until(async () => (await queue.getJobCountByTypes('delayed', 'waiting', 'active')) === 0);
+
 /** Resolves to the id of the wait once it is open. */
 export const openWait = (run: RemoteRun) => until(async () => (await run.peek()).waiting[0]?.id);
 
@@ -95,9 +99,7 @@ export async function openSite({ postgres, redis }: Servers) {
     },
     /** Resolves to the one job, once it is delayed and no start or command is left to wake it. */
     async parked() {
-      await until(
-        async () => (await couriers.getJobCountByTypes('delayed', 'waiting', 'active')) === 0,
-      );
+      await emptied(couriers);
       return until(async () => (await jobs.getDelayed())[0]);
     },
   };
