@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import * as z from 'zod';
 import { FakeClock, idle } from '../support/clock.js';
 import { gate } from '../support/gate.js';
-import { rollback } from './chains.js';
+import { manyItems, rollback } from './chains.js';
 import { describeInChromium, eventually, open, serve, watch } from './kit.js';
 
 const counting = chain<number>('counting')
@@ -75,6 +75,29 @@ describeInChromium("the inspector's history", (newPage) => {
     ]);
     await press('End');
     await eventually(() => section('Shared data')).toContain('seen: 2');
+  });
+
+  it('shows the same moment of a long run, from wherever the slider comes', async () => {
+    const { status, slider, card } = await watch(await newPage(), () => manyItems(3000).start());
+    await eventually(status).toBe('Completed');
+    async function countsAt(at: number) {
+      const before = await slider.getAttribute('aria-valuetext');
+      await slider.fill(`${at}`);
+      await eventually(() => slider.getAttribute('aria-valuetext')).not.toBe(before);
+      return card('rows').locator('.counts').innerText();
+    }
+    const moments = [11_000, 8100, 7900, 4100, 100];
+    const [back, forth] = [[], []] as string[][];
+    for (const at of moments) back.push(await countsAt(at));
+    await countsAt(50);
+    for (const at of moments.toReversed()) forth.push(await countsAt(at));
+
+    expect(forth.toReversed()).toEqual(back);
+    // An item makes four events, and at most 16 items are part of the way through.
+    back.forEach((counts, n) => {
+      const completed = parseInt(counts.replace(',', ''));
+      expect(Math.abs(completed - moments[n] / 4)).toBeLessThanOrEqual(16);
+    });
   });
 
   it('stretches the timeline to the rows in view', async () => {

@@ -28,28 +28,44 @@ interface Whole {
   held: HeldEntry | undefined;
 }
 
+interface Written {
+  readonly whole: Whole;
+  readonly order: readonly BlockState[];
+}
+
 /** A run after some number of entries. The feed and the viewer both get there by `apply`. */
 export class Moment {
-  readonly whole: Whole;
+  whole: Whole;
   /** In the order they began. */
-  order: BlockState[];
-  readonly blocks = new Map<string, BlockState>();
-  readonly open = new Set<BlockState>();
+  blocks = new Map<string, BlockState>();
+  /** The paths of the blocks that have started and not ended. */
+  open = new Set<string>();
+  /** In a fork, the blocks that it no longer shares. */
+  #own: Set<BlockState> | undefined;
 
   /** @param text What `toText` gave. Without it, the run has not begun. */
   constructor(text?: string) {
     const blank = { whole: { at: 0, time: 0, run: { type: 'run', status: 'running' } }, order: [] };
-    const { whole, order } = (text === undefined ? blank : JSON.parse(text)) as Moment;
+    const { whole, order } = (text === undefined ? blank : JSON.parse(text)) as Written;
     this.whole = whole;
-    this.order = order;
     for (const block of order) {
       this.blocks.set(block.path, block);
-      if (isOpen(block.status)) this.open.add(block);
+      if (isOpen(block.status)) this.open.add(block.path);
     }
   }
 
   toText(): string {
-    return JSON.stringify({ whole: this.whole, order: this.order });
+    return JSON.stringify({ whole: this.whole, order: [...this.blocks.values()] });
+  }
+
+  /** A moment that goes on from this one, which must not change again. Blocks are copied on write. */
+  fork(): Moment {
+    const fork = new Moment();
+    fork.whole = { ...this.whole };
+    fork.blocks = new Map(this.blocks);
+    fork.open = new Set(this.open);
+    fork.#own = new Set();
+    return fork;
   }
 
   apply(entry: Entry): void {
@@ -66,8 +82,8 @@ export class Moment {
     if (entry.type === 'block') {
       if (block.seat) noteItem(this.#items(block.seat.owner), block.seat, entry);
       changeStatus(block, entry, time, whole.at);
-      if (isOpen(block.status)) this.open.add(block);
-      else this.open.delete(block);
+      if (isOpen(block.status)) this.open.add(block.path);
+      else this.open.delete(block.path);
     } else if (entry.type === 'facts') {
       const { type, path, time, ...facts } = entry;
       Object.assign(block, facts);
@@ -84,13 +100,11 @@ export class Moment {
   /** Drops old blocks that have ended, so that its size does not grow with the run's length. */
   forget(): void {
     const room = { ...KEPT };
-    const kept: BlockState[] = [];
-    for (const block of this.order.toReversed()) {
+    for (const block of [...this.blocks.values()].reverse()) {
       const { path, status, seat } = block;
       const repeated = status === 'failed' ? 'failed' : 'repeated';
-      if (this.open.has(block) || room[patternOf(path) === path ? 'single' : repeated]-- > 0) {
+      if (this.open.has(path) || room[patternOf(path) === path ? 'single' : repeated]-- > 0) {
         block.lines &&= block.lines.slice(-OLD_LINES_KEPT);
-        kept.push(block);
         continue;
       }
       this.blocks.delete(path);
@@ -99,7 +113,6 @@ export class Moment {
       // A failed item is listed for as long as the block that failed it is.
       if (statuses[seat.index] !== 'failed' || status === 'failed') delete statuses[seat.index];
     }
-    this.order = kept.reverse();
   }
 
   #changeRun(entry: RunEntry, time: number): void {
@@ -107,7 +120,8 @@ export class Moment {
     if (!hasEnded(entry.status)) return;
     this.whole.held = undefined;
     // A run that is detached leaves its blocks without an ending of their own.
-    for (const block of this.open) {
+    for (const path of this.open) {
+      const block = this.#block(path);
       endSpan(block, time, 'cancelled');
       block.status = 'cancelled';
       block.wait = block.until = undefined;
@@ -115,14 +129,14 @@ export class Moment {
     this.open.clear();
   }
 
+  /** The block at this path, ready to be changed. */
   #block(path: string): BlockState {
-    let block = this.blocks.get(path);
-    if (!block) {
-      block = createBlock(path, this.whole.at);
-      if (block.seat) this.#block(block.seat.owner);
-      this.blocks.set(path, block);
-      this.order.push(block);
-    }
+    const known = this.blocks.get(path);
+    if (known && (this.#own?.has(known) ?? true)) return known;
+    const block = known ? structuredClone(known) : createBlock(path, this.whole.at);
+    if (block.seat) this.#block(block.seat.owner);
+    this.blocks.set(path, block);
+    this.#own?.add(block);
     return block;
   }
 

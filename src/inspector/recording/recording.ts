@@ -4,6 +4,8 @@ import { Moment } from './moment.js';
 /** The most that all the recordings of one inspector hold, roughly in characters. */
 export const MAX_SIZE = 32_000_000;
 
+const MILESTONE = 4000;
+
 export function sizeOf(entry: Entry): number {
   let size = 100;
   for (const value of Object.values(entry)) {
@@ -19,6 +21,8 @@ export class Recording {
   readonly base: Moment;
   entries: Entry[] = [];
   size = 0;
+  /** Moments that `seek` has passed, so that going back does not mean starting from the base. */
+  #milestones: Moment[] = [];
 
   constructor(history: number, base = new Moment()) {
     this.history = history;
@@ -47,14 +51,20 @@ export class Recording {
       this.size -= sizeOf(entry);
     }
     this.base.forget();
+    this.#milestones = [];
   }
 
-  /** The moment after `at` entries. It moves `from` there if that is on the way. */
+  /** The moment after `at` entries. `from` is used up if it is on the way there. */
   seek(at: number, from?: Moment): Moment {
-    const onTheWay = from && from.whole.at >= this.first && from.whole.at <= at;
-    const moment = onTheWay ? from : new Moment(this.base.toText());
+    const milestone = this.#milestones.findLast(({ whole }) => whole.at <= at);
+    const nearest = (milestone ?? this.base).whole.at;
+    const onTheWay = from && from.whole.at >= nearest && from.whole.at <= at;
+    let moment = onTheWay ? from : (milestone?.fork() ?? new Moment(this.base.toText()));
     for (const entry of this.entries.slice(moment.whole.at - this.first, at - this.first)) {
       moment.apply(entry);
+      if (moment.whole.at < (this.#milestones.at(-1) ?? this.base).whole.at + MILESTONE) continue;
+      this.#milestones.push(moment);
+      moment = moment.fork();
     }
     return moment;
   }

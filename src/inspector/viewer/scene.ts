@@ -57,7 +57,9 @@ export function sceneOf({ moment, now, outline, choices }: Watched): Scene {
   const { blocks, whole } = moment;
   const views = new Map<string, View>();
   const shape = [...choices.folds];
-  const waits = [...moment.open].filter(({ wait }) => wait);
+  const waits = [...moment.open]
+    .flatMap((path) => blocks.get(path) ?? [])
+    .filter(({ wait }) => wait);
   // Unless the person has picked one, the item on show is the one that needs them.
   const wanted = whole.held?.blocks[0]?.path ?? waits[0]?.path ?? whole.run.path ?? '';
   const needed = new Map(prefixesOf(wanted).map(({ path, index }) => [path, index]));

@@ -65,7 +65,7 @@ export function Timeline({ session, watched, scene }: Parts): JSX.Element {
   const [zoomed, setZoomed] = useState(false);
   const { height } = useSize(ref);
   const { moment, now, selected } = scene;
-  const { order } = moment;
+  const order = [...moment.blocks.values()];
   const chosen = selected && moment.blocks.get(selected.path);
   const at = chosen ? order.indexOf(chosen) : -1;
 

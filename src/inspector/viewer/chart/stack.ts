@@ -58,7 +58,9 @@ export function columns(list: readonly Stacked[], pane: { width: number; height:
   let best = 1.25 * scaleOf(groups);
   for (let limit = total * 0.8; limit > Math.max(SHORTEST_COLUMN, pane.height / 2); limit *= 0.95) {
     const tried = split(list, limit);
-    if (scaleOf(tried) > best) [groups, best] = [tried, scaleOf(tried)];
+    const scale = scaleOf(tried);
+    const isMoreEven = scale === best && tried.length === groups.length;
+    if (scale > best || isMoreEven) [groups, best] = [tried, scale];
   }
   if (groups.length === 1) return stack(list);
 

@@ -101,7 +101,8 @@ export function Thrown({ shown, isCause }: { shown: Shown; isCause?: boolean }):
     Object.entries(all).filter(([, value]) => value !== '‹undefined›'),
   );
   // Some engines open the stack with the message, which is already shown.
-  const frames = typeof stack === 'string' && stack.replace(/^[^]*?\n(?= +at )/, '');
+  const frames =
+    typeof stack === 'string' && stack !== '‹undefined›' && stack.replace(/^[^]*?\n(?= +at )/, '');
   return (
     <>
       <div class="thrown bad">
@@ -116,7 +117,11 @@ export function Thrown({ shown, isCause }: { shown: Shown; isCause?: boolean }):
         {frames && (
           <details open={!isCause}>
             <summary>Stack</summary>
-            <pre class="value stack">{frames.replace(/^ +/gm, '')}</pre>
+            <pre class="value stack">
+              {frames.split('\n').map((line) => (
+                <span class="hanging">{line.trim()}</span>
+              ))}
+            </pre>
           </details>
         )}
       </div>

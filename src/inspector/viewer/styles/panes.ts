@@ -41,7 +41,7 @@ export const PANES = /* css */ `
 .subject h2 { flex: 1; font-size: 14px; font-weight: 600; }
 .value, textarea { padding: 7px 9px; border: 1px solid var(--rule); border-radius: 6px; background: var(--ground); }
 .value { max-height: 340px; overflow: auto; white-space: pre-wrap; scrollbar-width: thin; }
-.value.stack { max-height: 104px; margin-top: 4px; font-size: 11px; white-space: pre; color: var(--soft); }
+.value.stack { max-height: 132px; margin-top: 4px; padding-left: calc(9px + 2ch); font-size: 11px; color: var(--soft); }
 .hanging { display: block; text-indent: -2ch; }
 .string { color: light-dark(#15753c, #8fd9a8); }
 .scalar { color: var(--accent); }
