@@ -39,6 +39,17 @@ describeInChromium("the inspector's history", (newPage) => {
     await eventually(() => section('Error of its undo')).toContain('the bank is closed');
   });
 
+  it('shows what was under way in a detached run as detached', async () => {
+    const files = chain<number[]>('files').forEach('each', (c) => c.step('send', gate().wait), {
+      concurrency: 2,
+    });
+    const { run, line, button } = await watch(await newPage(), () => files.start([1, 2, 3]));
+    await button('2 running').waitFor();
+    run.actor.stop();
+    await button('2 detached').waitFor();
+    expect([await line('each'), await line('each/send')]).toEqual(['Detached', 'Detached']);
+  });
+
   it('shows an undo while it runs', async () => {
     const undo = gate();
     const saga = chain('saga')

@@ -11,7 +11,7 @@ export interface Span {
   readonly hook?: HookEntry['hook'];
   readonly start: number;
   end?: number;
-  status: StepStatus | 'pending';
+  status: StepStatus | 'pending' | 'detached';
   error?: Shown;
 }
 
@@ -19,7 +19,7 @@ export interface BlockState extends Writable<Facts> {
   readonly path: string;
   readonly seat?: Seat;
   /** `unknown` for a block that is known only by what stands in it. */
-  status: StepStatus | 'unknown';
+  status: StepStatus | 'unknown' | 'detached';
   attempt: number;
   /** The number of the entry that last started or ended it. */
   touched: number;

@@ -3,7 +3,14 @@
 import type { BlockEntry } from '../protocol.js';
 import type { Seat } from './paths.js';
 
-export const ITEM_STATUSES = ['completed', 'running', 'failed', 'cancelled', 'undone'] as const;
+export const ITEM_STATUSES = [
+  'completed',
+  'running',
+  'failed',
+  'cancelled',
+  'undone',
+  'detached',
+] as const;
 export type ItemStatus = (typeof ITEM_STATUSES)[number];
 
 export interface Items {
@@ -27,7 +34,7 @@ export const moveKey = (from: string, to: string, failed: boolean): string =>
   `${from}/${to}/${failed}`;
 
 export function createItems(): Items {
-  const counts = { completed: 0, running: 0, failed: 0, cancelled: 0, undone: 0 };
+  const counts = { completed: 0, running: 0, failed: 0, cancelled: 0, undone: 0, detached: 0 };
   return { statuses: {}, counts, latest: 0, visits: {}, moves: {} };
 }
 
@@ -55,6 +62,14 @@ export function noteItem(items: Items, { index, segment }: Seat, entry: BlockEnt
     items.last = { segment, failed: false };
   }
   if (items.last) items.last.failed = entry.status === 'failed';
+}
+
+/** The run has stopped in this process, with these items under way. */
+export function detachItems({ statuses, counts }: Items): void {
+  for (const [index, status] of Object.entries(statuses)) {
+    if (status === 'running') statuses[Number(index)] = 'detached';
+  }
+  [counts.detached, counts.running] = [counts.running, 0];
 }
 
 /** The first index after `from` that has this status, going round. */

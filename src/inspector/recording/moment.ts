@@ -8,7 +8,7 @@ import {
   isOpen,
   type BlockState,
 } from './block-state.js';
-import { createItems, noteItem, type Items } from './items.js';
+import { createItems, detachItems, noteItem, type Items } from './items.js';
 import { patternOf } from './paths.js';
 
 /** How many ended blocks `forget` keeps: of items and rounds, of those that failed, and of others. */
@@ -122,8 +122,9 @@ export class Moment {
     // A run that is detached leaves its blocks without an ending of their own.
     for (const path of this.open) {
       const block = this.#block(path);
-      endSpan(block, time, 'cancelled');
-      block.status = 'cancelled';
+      endSpan(block, time, 'detached');
+      if (block.items) detachItems(block.items);
+      block.status = 'detached';
       block.wait = block.until = undefined;
     }
     this.open.clear();
