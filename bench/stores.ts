@@ -3,7 +3,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Database from 'better-sqlite3';
+import Database from 'libsql';
 import { sqliteStore } from 'stepchart/sqlite';
 import { increment, rowOf, type Workload } from './workloads.js';
 

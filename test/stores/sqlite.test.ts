@@ -168,7 +168,9 @@ function suite(driver: string) {
       return JSON.stringify(db.prepare(`EXPLAIN QUERY PLAN ${sql}`).all(...values));
     });
     expect(plans.join('\n')).not.toMatch(/SCAN|TEMP B-TREE/);
-    expect(plans.slice(0, 4).map((plan) => plan.match(/stepchart_runs USING .*?\((.*?)\)/)?.[1])).toEqual([
+    expect(
+      plans.slice(0, 4).map((plan) => plan.match(/stepchart_runs USING .*?\((.*?)\)/)?.[1]),
+    ).toEqual([
       'rowid>?',
       'status=? AND rowid>?',
       'chain=? AND rowid>?',
@@ -197,8 +199,7 @@ function suite(driver: string) {
 
 for (const { name, present } of DRIVERS) {
   if (present) describe(`sqliteStore on ${name}`, () => suite(name));
-  else
-    it(`sqliteStore: needs ${name}`, ({ skip }) => skip(`Node ${process.version} lacks ${name}`));
+  else it(`sqliteStore: needs ${name}`, ({ skip }) => skip(`${name} cannot be loaded here`));
 }
 
 it('sqliteStore refuses a path in the place of a database', () => {
