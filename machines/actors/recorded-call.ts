@@ -177,7 +177,7 @@ export abstract class RecordedCall extends Task {
   #beginAgain(frame: BlockFrame, move: BeginMove): void {
     this.inFlight = !this.job.begins;
     if (this.inFlight) return;
-    if (frame.phase === 'attempting') forgetAttempt(frame);
+    if (frame.phase === 'attempting') forgetAttempt(frame, 'lost');
     begin(frame, move);
   }
 
@@ -185,7 +185,7 @@ export abstract class RecordedCall extends Task {
     const { frame } = this.lane;
     if (kind === 'lost') this.inFlight = true;
     if (uncertain) frame.markUncertain();
-    forgetAttempt(frame);
+    forgetAttempt(frame, kind);
   }
 
   #take(outcome: Outcome, launched = false, commit?: () => void): Outcome {

@@ -9,7 +9,7 @@ import { dropAttempts } from './pruning.js';
 export function nextAttempt(frame: BlockFrame, role: string): Unfiled<BeginMove> {
   const attempt = frame.attempt + (frame.interrupted ? 0 : 1);
   const move: Unfiled<BeginMove> = { kind: 'begin', role, attempt };
-  if (attempt > 1 || frame.interrupted) move.firstAttemptAt = frame.firstAttemptAt;
+  if (attempt > 1 || frame.interrupted === 'lost') move.firstAttemptAt = frame.firstAttemptAt;
   if (dropAttempts(frame)) move.afresh = true;
   if (frame.uncertain) move.uncertain = true;
   if (frame.hook?.target.body.outcome?.status === 'completed') move.calm = true;

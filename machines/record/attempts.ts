@@ -41,11 +41,11 @@ function closeScope(frame: BlockFrame): void {
   frame.scope = frame.outer;
 }
 
-/** Takes back an attempt that a pause interrupted, so that it starts again under the same number. */
-export function forgetAttempt(frame: BlockFrame): void {
+/** Takes back an attempt that was interrupted or lost, so that it starts again under the same number. */
+export function forgetAttempt(frame: BlockFrame, why: 'interrupt' | 'lost'): void {
   closeScope(frame);
   frame.phase = 'between';
-  frame.interrupted = true;
+  frame.interrupted = why;
 }
 
 /** Takes the outcome of an attempt, a `when`, a delay or a fallback, and decides what follows it. */

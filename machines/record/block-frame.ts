@@ -52,7 +52,7 @@ export class BlockFrame {
   reached = false;
   attempt = 0;
   /** The attempt was broken off, and starts again under the same number. */
-  interrupted = false;
+  interrupted: false | 'interrupt' | 'lost' = false;
   firstAttemptAt = 0;
   outcome: Outcome = CANCELLED;
   retry: PlannedRetry | undefined;

@@ -65,17 +65,21 @@ function renewedLengths(spec: Spec): Set<number> {
 
 /**
  * A repeated attempt has a fresh timeout and a fresh grace. These are the times at which a cut would put
- * off one that ran out in the unbroken run. A crash may also lose the news that it has run out.
+ * off one that ran out in the unbroken run. A crash may also lose the news that it has run out, and the
+ * data of a step that is not repeated because a timeout around it is overdue.
  */
 export function renewals(
   spec: Spec,
-  { fired }: Relayed,
+  { fired, calls }: Relayed,
   by: Scenario['by'],
 ): (now: number) => boolean {
   const lengths = renewedLengths(spec);
-  const spans = fired.filter(({ length }) => lengths.has(length));
+  const abandons = (at: number) =>
+    calls.some(({ role, abortedAt }) => role === 'step' && abortedAt === at);
   return (now) =>
-    spans.some(
-      ({ at, length }) => now > at - length && (now < at || (now === at && by === 'crash')),
+    fired.some(({ at, length }) =>
+      now === at
+        ? by === 'crash' && (lengths.has(length) || abandons(at))
+        : lengths.has(length) && now > at - length && now < at,
     );
 }

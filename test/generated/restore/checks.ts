@@ -30,14 +30,16 @@ function* checkLosses(spec: Spec, { losses }: Relayed): Iterable<string> {
       yield `one cut lost ${lost.map(({ call }) => `${call.role} ${call.path}`).join(', ')}`;
 }
 
-export function faults(spec: Spec, { by = 'text' }: Scenario, run: Relayed): string[] {
+export function faults(spec: Spec, { by = 'text', writeMs }: Scenario, run: Relayed): string[] {
   const always = [...run.complaints, ...checkLosses(spec, run)];
   if (by === 'text') return [...always, ...checkDeadlines(run), ...violations(spec, run)];
   // Under a store an attempt begins a write before anyone is told, and a crash loses or repeats events.
+  // A restore gives such an attempt its grace, since it cannot know that it was never called.
+  const begun = writeMs && run.losses.length > 0 ? ['pausing', 'cancelling'] : ['pausing'];
   const story = run.story.filter((each) =>
     'event' in each
       ? each.event.type !== 'step.started'
-      : !('call' in each) || each.status !== 'pausing',
+      : !('call' in each) || !begun.includes(each.status),
   );
   return [
     ...always,
