@@ -47,10 +47,14 @@ type Commands = {
 
 export const commands: Commands = {
   pause(run, { interrupt }) {
+    run.journal.replay?.notePause(true);
     run.debugger.stay();
     run.gate.pause(interrupt === true);
   },
-  resume: (run, event) => run.debugger.order(event),
+  resume(run, event) {
+    run.journal.replay?.notePause(false);
+    run.debugger.order(event);
+  },
   step: (run, event) => run.debugger.order(event),
   skip: (run, event) => run.debugger.order(event),
   edit(run, event) {

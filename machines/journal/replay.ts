@@ -8,7 +8,7 @@ import { CANCELLED, SKIPPED } from '../model/outcome.js';
 import { isThenable, type MaybePromise } from '../model/thenable.js';
 import { quote } from '../model/wording.js';
 import type { RunState } from '../record/run-state.js';
-import { isMove, type Move, type Note } from './entries.js';
+import { isMove, type Move, type Note, type OtherMove } from './entries.js';
 import { changed } from './fit.js';
 import type { Journal } from './journal.js';
 import type { Page } from './page.js';
@@ -55,6 +55,7 @@ export class Replay {
   readonly slots = new Map<Note, number>();
   readonly #run: RunState;
   readonly #players = new Map<Player, Page>();
+  #cancel: OtherMove | undefined;
   readonly #late = new Set<Player>();
   readonly #byPage = new Map<Page, Player[]>();
 
@@ -74,6 +75,20 @@ export class Replay {
     this.#players.delete(player);
     this.#late.delete(player);
     this.#byPage.set(page, this.#byPage.get(page)?.filter((other) => other !== player) ?? []);
+  }
+
+  /** A builder may keep the replay waiting, and a checkpoint from then must have the commands so far. */
+  notePause(paused: boolean): void {
+    const state = this.#run.journal.root.last('state');
+    if (state) state.paused = paused;
+  }
+
+  /** The same for a cancel, which is made once the run is live. */
+  noteCancel(value: unknown): void {
+    const { journal, settings } = this.#run;
+    if (this.#cancel) return;
+    const place = { seq: ++journal.seq, path: '', time: settings.clock.now() };
+    journal.root.entries.push((this.#cancel = { kind: 'cancel', role: '', value, ...place }));
   }
 
   /** Makes all moves. It is synchronous unless a `dynamic` block builds its chain asynchronously. */
@@ -114,10 +129,12 @@ export class Replay {
     const { idle = 0, pausedAt } = journal.root.last('state') ?? {};
     journal.replay = timers.replay = undefined;
     if (run.result) return;
+    if (this.#cancel) journal.remove(journal.root, this.#cancel);
     Object.assign(timers, { idle, pausedAt });
     for (const player of players) player.prepare?.();
     timers.goLive();
     for (const player of players) player.start?.();
+    if (this.#cancel) run.cancel(this.#cancel.value);
     run.record.changed();
     run.rest();
     if (run.begun) run.heedSignal();
@@ -128,7 +145,7 @@ export class Replay {
     if (run.result) return undefined;
     this.time = run.journal.time = move.time;
     this.idle = move.idle ?? 0;
-    if (move.kind === 'cancel') return run.stopForCancel(move.value);
+    if (move.kind === 'cancel') return run.takesCancel && run.stopForCancel(move.value);
     const page = run.journal.root.at(move.path);
     do {
       const player = this.#byPage.get(page)?.find((each) => takes(each, move));

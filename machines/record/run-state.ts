@@ -118,10 +118,15 @@ export class RunState {
     else this.#forgetSignal = onAbort(signal, cancel);
   }
 
+  get takesCancel(): boolean {
+    return !(this.gate.cancelling || this.failing || this.ending || this.result);
+  }
+
   cancel(reason: unknown): void {
     const { journal } = this;
+    if (journal.replay) return journal.replay.noteCancel(reason);
     journal.whenWhole(() => {
-      if (this.gate.cancelling || this.failing || this.ending || this.result) return;
+      if (!this.takesCancel) return;
       const move = { kind: 'cancel', role: '', value: reason } as const;
       journal.move(journal.root, move, () => this.stopForCancel(reason));
       this.rest();

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
+import { chain } from 'stepchart';
 import { describe, expect, it } from 'vitest';
+import { idle } from '../support/clock.js';
 import { aim, percents, plans, timeAt } from './commands.js';
 import { interpret } from './interpreter/interpret.js';
 import { aimBreaks, breaks, renewals } from './restore/breaks.js';
@@ -150,4 +152,21 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
       })),
     ]);
   });
+
+  it.for([
+    ['pause', 'paused'],
+    ['cancel', 'cancelled'],
+  ] as const)(
+    'keeps a %s that comes while a builder holds up the restore',
+    async ([order, status]) => {
+      const c = chain('c').dynamic('d', async () => chain('built').waitFor('answer'));
+      const first = c.start(0);
+      await idle();
+      const second = c.restore(first.checkpoint());
+      second[order]();
+      const third = c.restore(second.checkpoint());
+      await idle();
+      expect([second, third].map((run) => run.getSnapshot().status)).toEqual([status, status]);
+    },
+  );
 });
