@@ -65,21 +65,6 @@ export class Connection {
     }
   }
 
-  /**
-   * One statement as a transaction of its own, which saves three calls of the driver. Gives 0 changes
-   * where it cannot be sure of that, or meets a lock.
-   */
-  runAlone(sql: string, ...values: Value[]): number {
-    const db = this.#db as { open?: unknown; inTransaction?: unknown; isTransaction?: unknown };
-    if (db.open === false || (db.inTransaction ?? db.isTransaction) !== false) return 0;
-    try {
-      return this.run(sql, ...values);
-    } catch (error) {
-      if (BUSY.test(messageOf(error))) return 0;
-      throw error;
-    }
-  }
-
   #once<Result>(access: 'read' | 'write', work: () => Result): Result {
     // On a closed connection, some calls of libsql abort the process.
     if ((this.#db as { open?: unknown }).open === false) {
@@ -87,6 +72,7 @@ export class Connection {
         'The database of the SQLite store is closed. Close it only after its runs have ended or been detached.',
       );
     }
+    // Also around one statement: a prepared one of libsql that meets a lock is left holding its own.
     this.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
     try {
       const result = work();

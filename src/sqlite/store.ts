@@ -35,10 +35,6 @@ const DELETE_CHUNKS = `DELETE FROM stepchart_chunks WHERE ${chunksOf('?')}`;
 const OWNED = `
   SELECT serial, status, ${ofLastChunk('place & 0xffffffff')} AS position
   FROM stepchart_runs WHERE id = ? AND owner = ?`;
-/** Most appends change nothing but the chunks. */
-const APPEND = `
-  INSERT INTO stepchart_chunks SELECT ${ofLastChunk('place + 1')}, ?, ?
-  FROM stepchart_runs WHERE id = ? AND owner = ? AND status = ?`;
 const HAS_ENDED = `status IN (${ENDED.map((status) => `'${status}'`).join()})`;
 
 /**
@@ -73,11 +69,8 @@ export function sqliteStore(db: SqliteDatabase): Store {
         sql.run('UPDATE stepchart_runs SET owner = ? WHERE id = ?', toColumn(owner), toColumn(id));
         return read(id);
       }),
-    async append({ id, owner, status, chunk, replace }) {
-      await prepared();
-      const texts = [chunk, id, owner, status].map(toColumn);
-      if (!replace && sql.runAlone(APPEND, Date.now(), ...texts) === 1) return;
-      return transact('write', () => {
+    append: ({ id, owner, status, chunk, replace }) =>
+      transact('write', () => {
         const [run] = sql.all(OWNED, toColumn(id), toColumn(owner));
         if (!run) throw notOwner(id);
         const serial = Number(run.serial);
@@ -87,8 +80,7 @@ export function sqliteStore(db: SqliteDatabase): Store {
         if (replace) sql.run(DELETE_CHUNKS, serial, serial);
         const position = replace ? 0 : Number(run.position) + 1;
         sql.run(INSERT_CHUNK, serial, position, Date.now(), toColumn(chunk));
-      });
-    },
+      }),
     async list(options) {
       const { limit, after, ...filters } = checkList(options);
       const [conditions, values] = filtersOf(filters, () => '?');
