@@ -1,11 +1,10 @@
 import { chain, DefinitionError } from 'stepchart';
 import { describe, expect, it } from 'vitest';
 import { createActor, toPromise, waitFor } from 'xstate';
-
-const settle = () => new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+import { idle } from './support/clock.js';
 
 async function atRest(run) {
-  do await settle();
+  do await idle();
   while (['running', 'pausing', 'cancelling'].includes(run.getSnapshot().status));
   return [run.getSnapshot().status, ...run.debug.held.map(({ path }) => path)];
 }
