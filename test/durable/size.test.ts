@@ -86,7 +86,8 @@ describe.each(Object.keys(LONG))('%s', { timeout: 60_000 }, (kind) => {
     const sizes: number[] = [];
     const c = LONG[kind](chain('c'), 1500, (n) => {
       if (n % 100 === 50) texts.push(run.checkpoint());
-      if (n % 10 === 0) void storedText(store, 'r').then(({ length }) => sizes.push(length));
+      // Every round, since the size goes up and down as the store is rewritten.
+      void storedText(store, 'r').then(({ length }) => sizes.push(length));
       return n + 1;
     });
     const run = c.start(0, { store, id: 'r', clock });

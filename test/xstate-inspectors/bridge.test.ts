@@ -47,7 +47,14 @@ describe('what a receiver of @xstate/inspect hears', () => {
     const [yes, no] = [() => true, () => false];
     const machine = heard[0].machine.withConfig({
       guards: {
-        ...{ isCompleted: yes, isPaused: no, willRetry: no, goesOn: yes, breaksAtEnd: no },
+        ...{
+          isCompleted: yes,
+          isPaused: no,
+          willRetry: no,
+          goesOn: yes,
+          breaksAtEnd: no,
+          mustSave: no,
+        },
         ...{ 'chose "ship"': no, 'chose "review"': yes, wasCancelled: no, hasFailed: no },
       },
     });
