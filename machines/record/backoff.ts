@@ -47,7 +47,7 @@ function decide(
       return undefined;
     }
     const asked = outcome.status === 'pending' ? outcome.after : undefined;
-    const delay = asked ?? delayAfter(frame, retry, error);
+    const delay = asked ?? Math.max(delayAfter(frame, retry, error), leastDelay(outcome));
     if (now + delay - frame.firstAttemptAt > retry.within) return undefined;
     return { delay, until: now + delay };
   } catch (thrown) {
@@ -55,6 +55,13 @@ function decide(
     frame.run.record.addError({ ...failed(thrown), origin: frame.origin });
     return undefined;
   }
+}
+
+/** An error may say how long to keep away, as an HTTP response does with `Retry-After`. */
+function leastDelay(outcome: Failed | Pending): number {
+  const error = outcome.status === 'failed' ? outcome.error : undefined;
+  const asked = (error as { retryAfterMs?: unknown } | null | undefined)?.retryAfterMs;
+  return Number.isFinite(asked) ? (asked as number) : 0;
 }
 
 function delayAfter(frame: BlockFrame, retry: RetryPolicy, error: () => unknown): number {

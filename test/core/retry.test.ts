@@ -282,3 +282,18 @@ describe('defaults.retry', () => {
     expect(step).toHaveBeenCalledTimes(calls);
   });
 });
+
+describe('an error with retryAfterMs', () => {
+  it.each([
+    [500, 500],
+    [20, 100],
+    [Infinity, 100],
+    ['500', 100],
+  ])('of %s makes a delay of 100 ms last %i ms', async (retryAfterMs, expected) => {
+    const clock = new FakeClock();
+    const step = () => Promise.reject(Object.assign(new Error('busy'), { retryAfterMs }));
+    const retry = { attempts: 2, delay: 100, maxDelay: 100 };
+    await clock.runUntil(chain('c').step('a', step, { retry }).start(0, { clock }).result);
+    expect(clock.now()).toBe(expected);
+  });
+});
