@@ -8,3 +8,7 @@ export {
   type XStateInspectBridge,
   type XStateInspectOptions,
 } from './xstate-inspect/bridge.js';
+export { command } from './command/command.js';
+export { CommandError } from './command/error.js';
+export type { CommandResult } from './command/execute.js';
+export type { CommandParams } from './command/params.js';

@@ -1,0 +1,30 @@
+import { StepchartError } from '../../../machines/model/errors.js';
+
+type Details = Pick<CommandError, 'code'> &
+  Partial<Pick<CommandError, 'exitCode' | 'signal' | 'stdout' | 'stderr' | 'cause'>>;
+
+/** A program could not be started, exited with a code that is not accepted, or died of a signal. */
+export class CommandError extends StepchartError {
+  override readonly name = 'CommandError';
+  readonly code: 'COMMAND_FAILED' | 'COMMAND_NOT_STARTED';
+  readonly exitCode: number | undefined;
+  readonly signal: string | undefined;
+  readonly stdout: string;
+  readonly stderr: string;
+
+  constructor(message: string, details: Details) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = details.code;
+    this.exitCode = details.exitCode;
+    this.signal = details.signal;
+    this.stdout = details.stdout ?? '';
+    this.stderr = details.stderr ?? '';
+  }
+
+  /** An error that comes back from a checkpoint has its name and fields, but not its prototype. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== CommandError) return super[Symbol.hasInstance](value);
+    const { name, code } = (value ?? {}) as Partial<CommandError>;
+    return name === 'CommandError' && String(code).startsWith('COMMAND_');
+  }
+}

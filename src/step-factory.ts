@@ -1,0 +1,74 @@
+/** What the ready-made steps share: checked parameters, and the mark that a document is exported from. */
+
+import type * as z from 'zod';
+import type { StepContext } from '../machines/model/context.js';
+import { DefinitionError, ValidationError } from '../machines/model/errors.js';
+import { andThen } from '../machines/model/thenable.js';
+import { quote, show } from '../machines/model/wording.js';
+
+const ORIGIN = Symbol.for('stepchart.origin');
+
+export interface StepFactory<Params, Output> {
+  /** Fixed parameters are checked at once. A function is called, and checked, on every attempt. */
+  <Input = unknown, Ctx extends StepContext = StepContext>(
+    params: Params | ((input: Input, ctx: Ctx) => Params | PromiseLike<Params>),
+  ): (input: Input, ctx: Ctx) => Promise<Output>;
+  /** The parameters that a document can give. */
+  readonly schema: z.ZodType;
+}
+
+interface Recipe<Params, Output> {
+  readonly use: string;
+  readonly inDocuments: z.ZodType;
+  readonly inCode: z.ZodType;
+  readonly run: (params: Params, ctx: StepContext) => Promise<Output>;
+}
+
+export function stepFactory<Params, Output>({
+  use,
+  inDocuments,
+  inCode,
+  run,
+}: Recipe<Params, Output>): StepFactory<Params, Output> {
+  function computed(given: unknown, ctx: StepContext): Params {
+    const { data, error } = inCode.safeParse(given);
+    if (!error) return data as Params;
+    throw new ValidationError(
+      `The function given to ${use}() in step ${quote(ctx.path)} returned parameters that cannot be used. ${faults(error)}`,
+      error.issues.map(({ message, path }) => ({ message, path })),
+    );
+  }
+
+  function factory(given: unknown): (input: unknown, ctx: StepContext) => Promise<Output> {
+    const origin = { [ORIGIN]: { use, with: given } };
+    if (typeof given === 'function') {
+      const compute = given as (input: unknown, ctx: StepContext) => unknown;
+      return Object.assign(
+        async (input: unknown, ctx: StepContext) =>
+          (await andThen(compute(input, ctx), (made) => run(computed(made, ctx), ctx))) as Output,
+        origin,
+      );
+    }
+    if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+      throw new DefinitionError(
+        `${use}() was given ${typeof given === 'string' ? 'text' : show(given)}. Give it an object of parameters, or a function (input, ctx) that returns one.`,
+      );
+    }
+    const { data, error } = inCode.safeParse(given);
+    if (error) {
+      throw new DefinitionError(
+        `${use}() was given parameters that cannot be used. ${faults(error)}`,
+      );
+    }
+    return Object.assign((_: unknown, ctx: StepContext) => run(data as Params, ctx), origin);
+  }
+
+  return Object.assign(factory, { schema: inDocuments });
+}
+
+/** It names the fields and never their values, which may be secrets. */
+function faults({ issues }: z.ZodError): string {
+  return issues
+    .map(({ path, message }) => `${path.length > 0 ? `${quote(path.join('.'))}: ` : ''}${message}.`)
+    .join(' ');
+}
