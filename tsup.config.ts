@@ -17,10 +17,11 @@ export default defineConfig({
   external: [/^node:/],
   removeNodeProtocol: false,
   // devalue is an ES module only, which not every loader of CommonJS can require.
-  noExternal: ['devalue'],
+  noExternal: [/^@marcbachmann\/cel-js/, 'devalue'],
   ...viewerBuild,
   async onSuccess() {
     await viewerBuild.onSuccess();
+    copyFileSync('node_modules/@marcbachmann/cel-js/LICENSE', 'dist/LICENSE-cel-js');
     copyFileSync('node_modules/devalue/LICENSE', 'dist/LICENSE-devalue');
   },
 });

@@ -21,7 +21,7 @@ export const optionalPeers = Object.keys(manifest.peerDependenciesMeta).map(
 
 /** @type {EntryPoint[]} */
 export const entryPoints = Object.keys(manifest.exports)
-  .filter((subpath) => subpath !== './package.json')
+  .filter((subpath) => !subpath.endsWith('.json'))
   .map((subpath) => ({
     specifier: `stepchart${subpath.slice(1)}`,
     name: subpath === '.' ? 'index' : subpath.slice(2),

@@ -1,0 +1,105 @@
+/** The options that every block takes, from a document's form to the builder's. */
+
+import { compile, A_CONDITION, lacksKey, type Wanted } from './cel/expression.js';
+import { errorFields } from './cel/values.js';
+import { toAction, toQuestion, toRecovery } from './callbacks.js';
+import type { Action, Attempts, BlockDocument, Computed, Count } from './document.js';
+import type { RetryDocument, SchemaDocument, Use } from './document.js';
+import type { Path } from './error.js';
+import { A_FALLBACK, A_FUNCTION, A_MATCHER, A_SCHEMA, lookUp } from './lookup.js';
+import { toValidator } from './schemas.js';
+import type { Scope } from './scope.js';
+
+export const A_LENGTH: Wanted = { types: /^(string|int|double|google)/, words: 'a duration' };
+
+export const toCount = (given: Count | undefined): number | undefined =>
+  given === 'Infinity' ? Infinity : given;
+
+/** For an option that takes one thing or a list of them. */
+export function eachOf<Item, Made>(
+  given: Item | Item[] | undefined,
+  path: Path,
+  make: (item: Item, path: Path) => Made,
+): Made[] | undefined {
+  if (!Array.isArray(given)) return given === undefined ? undefined : [make(given, path)];
+  return given.flatMap((item, at) => (item === undefined ? [] : [make(item, [...path, at])]));
+}
+
+export function toSchema(given: SchemaDocument | undefined, path: Path, scope: Scope): unknown {
+  if (!given) return undefined;
+  if ('use' in given) return lookUp(given as Use, A_SCHEMA, path, scope);
+  return toValidator(given, path, scope.problems);
+}
+
+/** A function of two values: an expression that sees them by name, or one of the registry. */
+export function toFunction(
+  given: Computed,
+  setting: 'retryDelay' | 'reducer',
+  path: Path,
+  scope: Scope,
+): unknown {
+  if (!('$cel' in given)) return lookUp(given, A_FUNCTION, path, scope);
+  if (given.$cel === undefined) return undefined;
+  const wanted = setting === 'retryDelay' ? A_LENGTH : undefined;
+  const evaluate = compile(given.$cel, [...path, '$cel'], scope, { setting, wanted });
+  return (first: unknown, second: unknown) =>
+    evaluate?.((name) => {
+      if (name === 'error') return errorFields(second);
+      return name === 'written' ? second : first;
+    });
+}
+
+function toMatcher(given: string | Use, path: Path, scope: Scope): unknown {
+  if (typeof given !== 'string') return lookUp(given, A_MATCHER, path, scope);
+  const evaluate = compile(given, path, scope, { setting: 'retryOn', wanted: A_CONDITION });
+  return (error: unknown) => {
+    try {
+      return evaluate?.(() => errorFields(error));
+    } catch (failure) {
+      // It is tried on every error and on each cause, and most have no such field as `status`.
+      if (lacksKey(failure)) return false;
+      throw failure;
+    }
+  };
+}
+
+function toRetry(given: Count | RetryDocument | undefined, path: Path, scope: Scope): unknown {
+  if (typeof given !== 'object') return toCount(given);
+  const { attempts, delay, on, before } = given;
+  return {
+    ...given,
+    attempts: toCount(attempts),
+    delay:
+      typeof delay === 'object'
+        ? toFunction(delay, 'retryDelay', [...path, 'delay'], scope)
+        : delay,
+    on: eachOf(on, [...path, 'on'], (each, at) => toMatcher(each, at, scope)),
+    before: before && toRecovery(before, [...path, 'before'], scope),
+  };
+}
+
+export function toAttempts({ retry, timeout }: Attempts, path: Path, scope: Scope): object {
+  return { retry: toRetry(retry, [...path, 'retry'], scope), timeout };
+}
+
+function toHook(given: (Action & Attempts) | undefined, path: Path, scope: Scope): unknown {
+  return given && { run: toAction(given, path, scope), ...toAttempts(given, path, scope) };
+}
+
+export function toPolicy(block: BlockDocument, path: Path, scope: Scope): object {
+  const { into, tags, description, fallback } = block;
+  const at = (key: string): Path => [...path, key];
+  return {
+    ...{ into, tags, description },
+    ...toAttempts(block, path, scope),
+    when: toQuestion(block.when, at('when'), scope),
+    fallback:
+      fallback && 'steps' in fallback
+        ? scope.nested(fallback, at('fallback'))
+        : fallback && toRecovery(fallback, at('fallback'), scope, A_FALLBACK),
+    input: toSchema(block.input, at('input'), scope),
+    output: toSchema(block.output, at('output'), scope),
+    undo: toHook(block.undo, at('undo'), scope),
+    cleanup: toHook(block.cleanup, at('cleanup'), scope),
+  };
+}
