@@ -154,7 +154,9 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
       const recorded = job.decision === undefined ? undefined : frame?.decisions?.get(job.decision);
       if (recorded) return end(() => recorded);
       (this.#scope = scope).watch(this);
-      const value = job.run(lane, this.#caller(thisTry, earlier));
+      const caller = this.#caller(thisTry, earlier);
+      const { probe } = this.run.record;
+      const value = probe ? probe.call(frame, () => job.run(lane, caller)) : job.run(lane, caller);
       if (!isThenable(value)) return fulfil(value);
       Promise.resolve(value).then(fulfil, reject);
       if (earlier && scope.stop === earlier) this.halt(earlier);

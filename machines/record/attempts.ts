@@ -54,6 +54,8 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   const { phase, block } = frame;
   const { into, retry, fallback } = block.policy;
   const timedOut = frame.scope !== frame.outer && frame.scope.timedOut;
+  if (outcome.status === 'cancelled' && timedOut) outcome = failed(timedOut);
+  frame.run.record.probe?.settled(frame, outcome);
   closeScope(frame);
   if (phase === 'attempting') frame.phase = 'between';
   frame.retry = undefined;
@@ -76,7 +78,6 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
     return;
   }
 
-  if (outcome.status === 'cancelled' && timedOut) outcome = failed(timedOut);
   if (outcome.status !== 'cancelled' && (phase === 'attempting' || phase === 'between')) {
     if (frame.outer.stop && (frame.mayRecover(outcome) || outcome.status === 'pending')) {
       // The stop took away its chance to recover, so the stop is what ended it.

@@ -35,7 +35,7 @@ export class Debts {
     this.#sorted = true;
     while (this.armed.at(-1)?.owesUndo === false) this.armed.pop();
     const target = this.armed.at(-1);
-    return target && { kind: 'undo', target };
+    return target?.run.undoes ? { kind: 'undo', target } : undefined;
   }
 }
 

@@ -2,7 +2,7 @@ import type { Journal } from '../journal/journal.js';
 import type { Clock } from '../model/clock.js';
 import type { LogLevel } from '../model/context.js';
 import type { StepError } from '../model/errors.js';
-import { isError, toStepError, type Failed, type Origin } from '../model/outcome.js';
+import { isError, toStepError, type Failed, type Origin, type Outcome } from '../model/outcome.js';
 import { messageOf } from '../model/wording.js';
 import type { BlockFrame } from './block-frame.js';
 import { Listeners, type RunEvent, type RunEventType } from './events.js';
@@ -27,6 +27,14 @@ export type Sighting =
   | { readonly event: RunEvent; readonly frame: BlockFrame | undefined }
   | { readonly event?: undefined; readonly frame: BlockFrame; readonly ended: boolean };
 
+/** A tool that has to stand closer to a run than a watcher can. It must throw nothing of its own. */
+export interface Probe {
+  /** Stands around each call of user code, and returns or throws what `work` does. */
+  call(frame: BlockFrame | undefined, work: () => unknown): unknown;
+  /** An attempt, a `when`, a delay or a fallback has ended, before any unwinding. Also for hooks. */
+  settled(frame: BlockFrame, outcome: Outcome): void;
+}
+
 /** What a run has done so far. Results, snapshots, events and log lines are all views of it. */
 export class RunRecord {
   readonly steps: StepList;
@@ -38,6 +46,7 @@ export class RunRecord {
   /** Goes up with every change that a snapshot shows. */
   version = 0;
   onChange: (() => void) | undefined;
+  probe: Probe | undefined;
   /** Blocks that have begun in the journal, and wait for the store before any of their code runs. */
   readonly unsaved = new Set<BlockFrame>();
   readonly #settings: RecordSettings;

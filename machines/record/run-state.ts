@@ -60,6 +60,8 @@ export class RunState {
   result: RunResult | undefined;
   reason: unknown;
   undosArmed = 0;
+  /** Once this is false, unwinding runs only cleanups. For a run that a later one will carry on. */
+  undoes = true;
   /** A failure is on its way out that nothing can absorb, so a cancel has nothing left to do. */
   failing = false;
   onStatus: (() => void) | undefined;
