@@ -1,10 +1,15 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, rmSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 import { entryPoints } from './scripts/entry-points.js';
 import { viewerBuild } from './scripts/viewer-build.js';
 
+const entry = Object.fromEntries(
+  entryPoints.map(({ name, folder }) => [name, `${folder}/index.ts`]),
+);
+
 export default defineConfig({
-  entry: Object.fromEntries(entryPoints.map(({ name, folder }) => [name, `${folder}/index.ts`])),
+  // The command shares the library's chunks. Nothing imports it, so it needs no types and one format.
+  entry: { ...entry, cli: 'src/cli/index.ts' },
   format: ['esm', 'cjs'],
   platform: 'neutral',
   // Shared chunks keep one copy of each class, so `instanceof` holds across entry points.
@@ -12,15 +17,17 @@ export default defineConfig({
   // Rollup then writes the CommonJS chunks; without it Sucrase does, and rewrites class fields.
   treeshake: true,
   // tsup sets `baseUrl` for its type build, which TypeScript 6 deprecates.
-  dts: { compilerOptions: { ignoreDeprecations: '6.0', types: ['node'] } },
+  dts: { entry, compilerOptions: { ignoreDeprecations: '6.0', types: ['node'] } },
   clean: true,
   external: [/^node:/],
   removeNodeProtocol: false,
-  // devalue is an ES module only, which not every loader of CommonJS can require.
-  noExternal: [/^@marcbachmann\/cel-js/, 'devalue'],
+  // These are ES modules only, which not every loader of CommonJS can require.
+  noExternal: [/^@marcbachmann\/cel-js/, 'devalue', 'get-east-asian-width'],
   ...viewerBuild,
   async onSuccess() {
     await viewerBuild.onSuccess();
+    rmSync('dist/cli.cjs');
+    copyFileSync('node_modules/get-east-asian-width/license', 'dist/LICENSE-get-east-asian-width');
     copyFileSync('node_modules/@marcbachmann/cel-js/LICENSE', 'dist/LICENSE-cel-js');
     copyFileSync('node_modules/devalue/LICENSE', 'dist/LICENSE-devalue');
   },

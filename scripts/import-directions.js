@@ -28,6 +28,7 @@ function layerOf(file) {
   /** @param {string} folder */
   const within = (folder) => relative.startsWith(`${folder}/`);
   if (within('machines')) return 'machines';
+  if (within('src/cli')) return 'entry';
   if (entryPoints.some(({ folder }) => folder !== 'src' && within(folder))) return 'entry';
   if (within('src')) return 'core';
   return within('dist') ? 'build' : 'outside';
@@ -56,7 +57,9 @@ function objectionTo(file, source, typeOnly) {
       : to === undefined || to === 'outside';
     return allowed ? undefined : 'internal';
   }
-  const onlyInNode = file.startsWith(path.join(root, 'src', 'node', path.sep));
+  const onlyInNode = ['node', 'cli'].some((name) =>
+    file.startsWith(path.join(root, 'src', name, path.sep)),
+  );
   if (source.startsWith('node:') || isBuiltin(source)) return onlyInNode ? undefined : 'node';
   if (byOwnName || to === 'outside' || to === 'build') return 'library';
   return from === 'core' && to === 'entry' ? 'core' : undefined;

@@ -1,0 +1,109 @@
+/** Sees a run to an end: gives it its answers, heeds signals, and stops it when it cannot go on. */
+
+import { list, messageOf } from '../../machines/model/wording.js';
+import type { OpenWait, Run, RunResult } from '../index.js';
+import { cancellingNotice, onStopSignals } from '../node/terminal/signals.js';
+import { lengthOfTime } from '../node/terminal/text.js';
+import { stateOf } from '../run/handle.js';
+import { isFor, type Answer } from './answers.js';
+
+/** Why the command, and not the run, brought it to a stop. */
+export type Stop =
+  | { readonly why: 'signal'; readonly signal: NodeJS.Signals }
+  | { readonly why: 'refused'; readonly message: string }
+  | { readonly why: 'stalled'; readonly active: readonly string[] }
+  | { readonly why: 'unanswered' };
+
+export interface Attended {
+  readonly result: RunResult;
+  readonly stop: Stop | undefined;
+  /** What was open when the command stopped the run. */
+  readonly waiting: readonly OpenWait[];
+  readonly unused: readonly Answer[];
+}
+
+export interface Duties {
+  readonly answers: readonly Answer[];
+  readonly stored: boolean;
+  /** Whether a person can answer a wait, at a prompt or in the inspector. */
+  readonly watched: () => boolean;
+  readonly say: (message: string) => void;
+}
+
+/** A stored run is left at a wait unless a sleep, a retry or a timeout is due this soon. */
+const WORTH_STAYING_MS = 60_000;
+/** `subscribe` would take a snapshot at every change, which costs as much as the run has open blocks. */
+const POLL_MS = 50;
+
+export async function attend(run: Run, duties: Duties): Promise<Attended> {
+  const { stored, watched, say } = duties;
+  const unused = [...duties.answers];
+  const answering = new Set<string>();
+  let stop: Stop | undefined;
+  let waiting: readonly OpenWait[] = [];
+  let toldOfStaying = false;
+
+  function halt(reason: Stop, detach: boolean): void {
+    if (stop) return;
+    stop = reason;
+    ({ waiting } = run.getSnapshot());
+    // If the store refuses, the result says so.
+    if (detach) run.detach().catch(() => undefined);
+    else run.cancel(reason.why === 'signal' ? reason.signal : undefined);
+  }
+
+  function answerOpenWaits(): void {
+    if (unused.length === 0 || stop) return;
+    for (const wait of run.getSnapshot().waiting) {
+      const position = answering.has(wait.id) ? -1 : unused.findIndex((each) => isFor(each, wait));
+      if (position < 0) continue;
+      const [answer] = unused.splice(position, 1) as [Answer];
+      answering.add(wait.id);
+      run
+        .answer(wait.id, answer.value)
+        .catch((error: unknown) => {
+          // A wait that has closed meanwhile, as by its timeout, is no fault of the answer.
+          if (!run.getSnapshot().waiting.some(({ id }) => id === wait.id)) unused.push(answer);
+          else halt({ why: 'refused', message: messageOf(error) }, stored);
+        })
+        .finally(() => answering.delete(wait.id));
+    }
+  }
+
+  function look(): void {
+    answerOpenWaits();
+    const { status, waiting } = run.getSnapshot();
+    if (status !== 'waiting' || waiting.length === 0 || answering.size > 0 || watched()) return;
+    const due = (stateOf(run)?.timers.nextAt ?? Infinity) - Date.now();
+    if (due === Infinity || (stored && due > WORTH_STAYING_MS)) {
+      halt({ why: 'unanswered' }, stored);
+    } else if (!toldOfStaying) {
+      toldOfStaying = true;
+      const paths = list(waiting.map(({ path }) => path));
+      say(`There is no terminal to answer ${paths}. A timer is due in ${lengthOfTime(due)}.`);
+    }
+  }
+
+  /** Node has nothing left to wait for, and would end the process without a word. */
+  function idle(): void {
+    look();
+    halt({ why: 'stalled', active: run.getSnapshot().active }, false);
+  }
+
+  const stopHeeding = onStopSignals((signal) => {
+    // A shutdown is not a decision to roll the work back.
+    const detach = stored && signal !== 'SIGINT';
+    if (!detach) say(cancellingNotice(signal));
+    halt({ why: 'signal', signal }, detach);
+  });
+  const poll = setInterval(look, POLL_MS).unref();
+  process.on('beforeExit', idle);
+  run.on('step.waiting', answerOpenWaits);
+  answerOpenWaits();
+
+  const result = await run.result;
+  clearInterval(poll);
+  process.off('beforeExit', idle);
+  stopHeeding();
+  return { result, stop, waiting, unused };
+}

@@ -1,0 +1,144 @@
+/** `stepchart run` and `stepchart resume`. */
+
+import { messageOf, quote } from '../../machines/model/wording.js';
+import type { Run, RunEvent, Store } from '../index.js';
+import { showRun, startInspector, type InspectorServer } from '../node/index.js';
+import { onStopSignals } from '../node/terminal/signals.js';
+import { checkAnswers, readAnswer, type Answer } from './answers.js';
+import type { Request } from './arguments.js';
+import { attend, type Attended } from './attendant.js';
+import { withStore } from './database.js';
+import { toJson } from './json.js';
+import { load, type Loaded } from './load.js';
+import { codeOf, Refusal } from './refusal.js';
+import type { Streams } from './streams.js';
+import { readValue } from './values.js';
+import { resumeCommand, verdictOn, type Verdict } from './verdict.js';
+
+interface Job {
+  readonly request: Request;
+  readonly loaded: Loaded;
+  readonly answers: readonly Answer[];
+  readonly streams: Streams;
+  readonly inspector: InspectorServer | undefined;
+}
+
+async function start(job: Job, input: unknown, store?: Store): Promise<number> {
+  const { request, loaded } = job;
+  const { id } = request;
+  if (id !== undefined && (await store?.read(id))) {
+    throw new Refusal(
+      `The store has a run ${quote(id)} already. Choose another --id, or go on with it: ${resumeCommand(request, id)}`,
+    );
+  }
+  return follow(loaded.chain.start(input, { id, store }), job);
+}
+
+async function reopen(job: Job, store: Store): Promise<number> {
+  const { request, loaded, answers } = job;
+  const { id = '', retry } = request;
+  const refuse = (error: unknown): never => {
+    if ((error as Error | null)?.name !== 'RestoreError') throw error;
+    const advice = codeOf(error) === 'RUN_NOT_FOUND' ? ' "stepchart runs" lists the ids.' : '';
+    throw new Refusal(messageOf(error) + advice, {
+      cause: error,
+    });
+  };
+  // Opening takes the run from its owner, so the answers are checked first.
+  if (answers.length > 0) {
+    const stored = await loaded.chain.peek(id, { store }).catch(refuse);
+    const reruns = retry && (stored.status === 'failed' || stored.status === 'cancelled');
+    checkAnswers(answers, loaded.body, reruns ? undefined : stored);
+  }
+  return follow(await loaded.chain.open(id, { store, retry }).catch(refuse), job);
+}
+
+/** Inputs and outputs are left out: a large one would be written again for every block that it passes. */
+function eventRecord(event: RunEvent): Record<string, unknown> {
+  const { input, output, result, ...rest } = event as Record<string, unknown>;
+  return rest;
+}
+
+function resultRecord(job: Job, id: string, attended: Attended, verdict: Verdict): object {
+  const { result, waiting } = attended;
+  const { steps, data, ...ending } = result;
+  const left = result.status === 'detached' && !result.error;
+  return {
+    id,
+    chain: job.loaded.name,
+    ...ending,
+    status: left && attended.stop?.why !== 'signal' ? 'waiting' : result.status,
+    output: result.status === 'completed' ? (result.output ?? null) : undefined,
+    exitCode: verdict.exitCode,
+    message: verdict.lines.join('\n') || undefined,
+    waiting,
+    steps: steps.map(({ output, ...step }) => step),
+  };
+}
+
+function jsonOf(value: unknown, streams: Streams): string {
+  try {
+    return toJson(value, streams.indent);
+  } catch (error) {
+    const message = `The run has ended, but what it gave cannot be written as JSON: ${messageOf(error)}`;
+    throw new Error(message, { cause: error });
+  }
+}
+
+async function follow(run: Run, job: Job): Promise<number> {
+  const { request, answers, streams, inspector } = job;
+  const stored = request.store !== undefined;
+  if (stored && request.command === 'run') streams.say(`Run ${run.id}, stored in ${request.store}`);
+  if (streams.json) run.on('*', (event) => streams.record(eventRecord(event)));
+  const view = streams.json ? undefined : showRun(run, { signals: false });
+  if (inspector) {
+    const { url } = inspector;
+    inspector.attach(run);
+    run.pause();
+    streams.say(`The run is paused. Open the inspector and press Resume or Step:\n${url}`, { url });
+  } else {
+    // It may have been stored while it was paused.
+    run.resume();
+  }
+
+  const attended = await attend(run, {
+    answers,
+    stored,
+    watched: () => inspector !== undefined || view?.interactive === true,
+    say: (message) => streams.say(message),
+  });
+  const { result, stop } = attended;
+  const verdict = verdictOn(attended, request, run.id);
+  const closed =
+    inspector && stop?.why !== 'signal' ? new Promise((end) => onStopSignals(end)) : undefined;
+  if (streams.json) {
+    await streams.print(jsonOf(resultRecord(job, run.id, attended, verdict), streams));
+  } else {
+    if (verdict.lines.length > 0) streams.say(`\n${verdict.lines.join('\n')}`);
+    if (result.status === 'completed') await streams.print(jsonOf(result.output, streams));
+  }
+  if (closed) streams.say('The inspector stays open. Press Ctrl+C to end.');
+  await closed;
+  return verdict.exitCode;
+}
+
+export async function runChain(request: Request, streams: Streams): Promise<number> {
+  const answers: Answer[] = [];
+  for (const each of request.answer) answers.push(await readAnswer(each));
+  let input = request.input === undefined ? undefined : await readValue(request.input, '--input');
+  const loaded = await load(request);
+  // So that an expression such as has(input.force) works without --input.
+  if (input === undefined && loaded.isDocument) input = {};
+  if (request.command === 'run') checkAnswers(answers, loaded.body);
+
+  const inspector = request.inspect ? await startInspector() : undefined;
+  const job = { request, loaded, answers, streams, inspector };
+  try {
+    if (request.command === 'resume')
+      return await withStore(request, (store) => reopen(job, store));
+    if (request.store === undefined) return await start(job, input);
+    return await withStore(request, (store) => start(job, input, store));
+  } finally {
+    await inspector?.close();
+  }
+}

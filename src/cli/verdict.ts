@@ -1,0 +1,97 @@
+/** What the end of a run means for the person: the exit code, what went wrong, and what to type next. */
+
+import { count, list, messageOf, quote } from '../../machines/model/wording.js';
+import type { OpenWait } from '../index.js';
+import { textOf } from '../node/terminal/text.js';
+import type { Request } from './arguments.js';
+import type { Attended } from './attendant.js';
+import { EXIT } from './refusal.js';
+
+export interface Verdict {
+  readonly exitCode: number;
+  readonly lines: readonly string[];
+}
+
+const MOST_LISTED = 10;
+
+/** As one word of a shell. */
+function word(text: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(text)) return text;
+  return process.platform === 'win32' ? quote(text) : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export function resumeCommand({ file, store = '', registry }: Request, id: string): string {
+  const [target, options] = [
+    [file, id],
+    ['--store', store],
+  ];
+  if (registry) options.push('--registry', registry);
+  return ['stepchart', 'resume', ...target, ...options].map(word).join(' ');
+}
+
+function abridged(lines: string[], noun: string): string[] {
+  const more = lines.length - MOST_LISTED;
+  return more > 0
+    ? [...lines.slice(0, MOST_LISTED), `… and ${count(more, `more ${noun}`)}.`]
+    : lines;
+}
+
+function describeWaits(waiting: readonly OpenWait[]): string[] {
+  const lines = waiting.map(
+    ({ path, prompt }) =>
+      `It waits for an answer at ${quote(path)}${prompt === undefined ? '.' : `: ${textOf(prompt)}`}`,
+  );
+  return abridged(lines, 'wait');
+}
+
+function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: string): Verdict {
+  const resume = resumeCommand(request, id);
+  const answer = `--answer ${word(`${waiting[0]?.path}=JSON`)}`;
+  const retry = request.store ? [`To run it again from there: ${resume} --retry`] : [];
+  const verdict = (exitCode: number, ...lines: string[]): Verdict => ({ exitCode, lines });
+
+  if (result.status === 'completed') return verdict(EXIT.completed);
+  if (result.status === 'failed') return verdict(EXIT.failed, result.error.message, ...retry);
+  if (result.status === 'detached' && result.error) {
+    const lost = `The run ${quote(id)} was broken off, and not unwound: ${messageOf(result.error)}`;
+    return verdict(EXIT.failed, lost);
+  }
+  if (result.status === 'detached') {
+    const lines = [
+      `The run ${quote(id)} has not ended, and is stored.`,
+      ...describeWaits(waiting),
+      `To go on: ${resume}${waiting.length > 0 ? ` ${answer}` : ''}`,
+    ];
+    if (stop?.why === 'refused') return verdict(EXIT.refused, stop.message, ...lines);
+    return verdict(EXIT.stored, ...lines);
+  }
+  switch (stop?.why) {
+    case 'refused':
+      return verdict(EXIT.refused, stop.message, 'The run was cancelled.');
+    case 'unanswered':
+      return verdict(
+        EXIT.failed,
+        'The run was cancelled, since there is no terminal to ask on.',
+        ...describeWaits(waiting),
+        `Add ${answer}, or --store runs.db to answer later.`,
+      );
+    case 'stalled':
+      return verdict(
+        EXIT.failed,
+        `The run was cancelled, since ${list(stop.active)} awaits a promise that nothing is left to settle.`,
+        ...retry,
+      );
+    default:
+      return verdict(EXIT.cancelled, 'Cancelled.', ...retry);
+  }
+}
+
+export function verdictOn(attended: Attended, request: Request, id: string): Verdict {
+  const { exitCode, lines } = mainVerdict(attended, request, id);
+  const { result, unused } = attended;
+  // A run that completed has absorbed its errors; in any other, an undo may have failed.
+  const errors = result.status === 'completed' ? [] : result.errors.toReversed();
+  const also = errors.map(({ message }) => `Also: ${message}`);
+  const spare = unused.map(({ target }) => `The answer for ${quote(target)} was not used.`);
+  return { exitCode, lines: [...lines, ...abridged(also, 'error'), ...spare] };
+}

@@ -1,0 +1,19 @@
+/** What the view knows of a run's chain before it happens. */
+
+import { findBlock } from '../../../machines/model/lookup.js';
+import type { Body } from '../../../machines/model/tree.js';
+import type { WaitBlock } from '../../../machines/record/waits.js';
+import { hintsFor } from '../../inspector/feed/answer-hints.js';
+import { stateOf } from '../../run/handle.js';
+
+export const definitionOf = (run: unknown): Body | undefined => stateOf(run)?.root.definition;
+
+/** What an answer looks like, where the wait's schema tells: its few choices, or a blank one. */
+export function expectedAnswer(body: Body, path: string): string | undefined {
+  const block = findBlock(body, path);
+  if (block?.pattern.kind !== 'waitFor') return undefined;
+  const { choices, template } = hintsFor((block as WaitBlock).schema);
+  if (choices) return choices.join(' or ');
+  if (template === '""') return 'text';
+  return template === '0' ? 'a number' : template === 'null' ? undefined : template;
+}

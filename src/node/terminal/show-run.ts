@@ -1,0 +1,129 @@
+import { DefinitionError } from '../../../machines/model/errors.js';
+import { list, quote, show } from '../../../machines/model/wording.js';
+import type { Run } from '../../index.js';
+import { definitionOf } from './definition.js';
+import { EventLines, isLog } from './lines.js';
+import { LiveView } from './live.js';
+import type { Output } from './screen.js';
+import { cancellingNotice, onStopSignals } from './signals.js';
+import { paint, wantsColour } from './spans.js';
+
+/** The part of a Node stream that says what it is. It keeps Node's types out of the declarations. */
+interface Writable {
+  write(text: string): unknown;
+}
+interface Readable {
+  resume(): unknown;
+}
+
+export interface ShowRunOptions {
+  /** The stream to draw on. Default `process.stderr`. */
+  stream?: Writable;
+  /** The terminal to read keys and answers from, or `false` for none. Default `process.stdin`. */
+  input?: Readable | false;
+  /** `false` gives plain lines on a terminal too. */
+  live?: boolean;
+  /** `false` leaves out what steps log and emit. */
+  logs?: boolean;
+  /** `false` leaves Ctrl+C, SIGTERM and SIGHUP to the program. */
+  signals?: boolean;
+}
+
+export interface RunView {
+  /** Whether it reads keys, and so asks for the answers to waits. */
+  readonly interactive: boolean;
+  /** Stops showing the run, which goes on. The run's end does this too. */
+  close(this: void): void;
+}
+
+type Check = [wanted: string, accepts: (value: unknown) => boolean];
+
+const has = (value: unknown, ...methods: string[]): boolean =>
+  methods.every((name) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
+const FLAG: Check = ['true or false', (value) => typeof value === 'boolean'];
+const CHECKS = new Map<string, Check>([
+  ['stream', ['a writable stream', (value) => has(value, 'write', 'on')]],
+  ['input', ['a readable stream or false', (value) => value === false || has(value, 'resume')]],
+  ['live', FLAG],
+  ['logs', FLAG],
+  ['signals', FLAG],
+]);
+
+function checkOptions(options: unknown): void {
+  const refuse = (found: string, wanted: string): never => {
+    throw new DefinitionError(`showRun was given ${found}. Use ${wanted}.`);
+  };
+  if (typeof options !== 'object' || !options) refuse(`${show(options)} as options`, 'an object');
+  for (const [name, value] of Object.entries(options as object)) {
+    const [wanted, accepts] =
+      CHECKS.get(name) ?? refuse(`the option ${quote(name)}`, list([...CHECKS.keys()], 'or'));
+    if (value !== undefined && !accepts(value)) refuse(`${show(value)} as ${quote(name)}`, wanted);
+  }
+}
+
+/** A terminal has room for one live view. A run that is shown beside it gets plain lines. */
+let liveOn: Output | undefined;
+
+/** The streams whose failure, as when a pipe closes, no longer ends the process in mid-run. */
+const tolerated = new WeakSet<Output>();
+
+/**
+ * Shows a run until it ends: as a live tree on a terminal, with keys and prompts, and otherwise as plain
+ * lines. It has drawn its last, and has let go of the terminal, when `run.result` resolves.
+ */
+export function showRun<Result, Data>(
+  run: Run<Result, Data>,
+  options: ShowRunOptions = {},
+): RunView {
+  const body = definitionOf(run);
+  if (!body) {
+    throw new DefinitionError(
+      `showRun was given ${show(run)}. Give it a run, from chain.start() or await chain.open().`,
+    );
+  }
+  checkOptions(options);
+  const { live = true, logs = true, signals = true } = options;
+  const stream = (options.stream ?? process.stderr) as NodeJS.WriteStream;
+  if (!tolerated.has(stream)) tolerated.add(stream.on('error', () => undefined));
+  const coloured = wantsColour(stream);
+  const lines = new EventLines();
+
+  let view: LiveView | undefined;
+  if (live && stream.isTTY && process.env.TERM !== 'dumb' && !liveOn) {
+    const input = (options.input ?? process.stdin) as NodeJS.ReadStream | false;
+    view = new LiveView(run, body, stream, input, coloured);
+    liveOn = stream;
+    process.on('exit', close);
+  }
+
+  const stopHearing = run.on('*', (event) => {
+    const line = lines.lineFor(event);
+    if (line && (isLog(event) ? logs : !view)) stream.write(`${paint(line, coloured)}\n`);
+    view?.hear(event);
+    if (event.type === 'run.finished') close();
+  });
+  const stopHeeding = signals ? onStopSignals(cancel) : undefined;
+  // A run that had ended already sends no event.
+  void run.result.then(close);
+
+  function cancel(signal: NodeJS.Signals): void {
+    stream.write(`${cancellingNotice(signal)}\n`);
+    run.cancel(signal);
+  }
+
+  function close(): void {
+    stopHearing();
+    stopHeeding?.();
+    if (!view) return;
+    process.off('exit', close);
+    view.close();
+    view = liveOn = undefined;
+  }
+
+  return {
+    get interactive() {
+      return view?.takesKeys === true;
+    },
+    close,
+  };
+}

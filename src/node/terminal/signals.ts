@@ -1,0 +1,41 @@
+/** Ctrl+C and the signals that ask a process to end. */
+
+export const CANCELLED_EXIT_CODE = 130;
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** npm passes on a signal that its child has had already, so that one Ctrl+C arrives as two. */
+const ECHO_MS = 100;
+
+let keyPresses = 0;
+
+/** Does what Ctrl+C does outside raw mode. Returns false if nothing listens, and the process is to die. */
+export function pressInterrupt(): boolean {
+  keyPresses++;
+  return process.emit('SIGINT', 'SIGINT');
+}
+
+/** Calls `stop` on the first signal, and leaves the process on the next. Returns how to stop listening. */
+export function onStopSignals(stop: (signal: NodeJS.Signals) => void): () => void {
+  let first: { at: number; keyPresses: number } | undefined;
+
+  function hear(signal: NodeJS.Signals): void {
+    if (!first) {
+      first = { at: performance.now(), keyPresses };
+      return stop(signal);
+    }
+    const soon = performance.now() - first.at < ECHO_MS && first.keyPresses === keyPresses;
+    // A terminal that closes also hangs up twice: by itself, and through its shell.
+    if (signal === 'SIGHUP' || (soon && process.env.npm_execpath)) return;
+    process.exit(CANCELLED_EXIT_CODE);
+  }
+
+  for (const signal of SIGNALS) process.on(signal, hear);
+  return () => {
+    for (const signal of SIGNALS) process.off(signal, hear);
+  };
+}
+
+export function cancellingNotice(signal: NodeJS.Signals): string {
+  return `Cancelling. ${signal === 'SIGINT' ? 'Press Ctrl+C' : 'Send it'} again to leave at once, without unwinding.`;
+}
