@@ -1,12 +1,13 @@
 /** How the inspector holds up with 300 steps and with 10,000 items: npm run bench:inspector [chromium] */
 
-import { spawnSync } from 'node:child_process';
-import { availableParallelism, cpus, loadavg } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { chromium, type Page } from 'playwright-core';
 import { chain, type Chain, type Run } from 'stepchart';
 import { startInspector } from 'stepchart/node';
+import { onPath } from '../test/support/programs.js';
+import { describeMachine } from './machine.js';
+import { heapInUse } from './memory.js';
 
 const ROUNDS = 15;
 
@@ -113,10 +114,7 @@ async function memory(): Promise<void> {
   const inspector = await startInspector();
   const samples: string[] = [];
   const count: Work = (n) => {
-    if (n % 100_000 === 0) {
-      globalThis.gc?.();
-      samples.push((process.memoryUsage().heapUsed / 1e6).toFixed(0));
-    }
+    if (n % 100_000 === 0) samples.push((heapInUse() / 1e6).toFixed(0));
     return n + 1;
   };
   const times = 500_001;
@@ -131,9 +129,7 @@ async function memory(): Promise<void> {
   await inspector.close();
 }
 
-const executablePath = spawnSync('which', [process.argv[2] ?? 'chromium'])
-  .stdout?.toString()
-  .trim();
+const executablePath = onPath(process.argv[2] ?? 'chromium');
 if (!executablePath) {
   console.error(
     'Chromium is not on PATH. Name its program: npm run bench:inspector -- google-chrome',
@@ -144,10 +140,7 @@ const browser = await chromium.launch({
   executablePath,
   chromiumSandbox: process.getuid?.() !== 0,
 });
-console.log(
-  `${cpus()[0]?.model}, ${availableParallelism()} cores, load ${loadavg()[0]?.toFixed(1)}`,
-);
-console.log(`Node ${process.version}, headless Chromium ${browser.version()}\n`);
+console.log(`${describeMachine()}, headless Chromium ${browser.version()}\n`);
 const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
 await inBrowser(page, '300 steps', () => steps(paced).start(0) as Run);
 await inBrowser(page, '10,000 items', () => items(paced).start(0) as Run);

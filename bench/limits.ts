@@ -1,6 +1,11 @@
-import { loopRounds, streamedItems, type LongRun } from './memory.js';
+import { contender as stepchart } from './contenders/stepchart.js';
+import { contender as handWritten } from './contenders/xstate.js';
+import { loopRounds, streamedItems } from './long-runs.js';
+import type { LongRun } from './memory.js';
+import { TIMES_XSTATE } from './ratios.js';
+import { arms, items, series, type Shape } from './shapes.js';
 import { bareInserts, restoredSteps, storedSteps } from './stores.js';
-import { arms, handWritten, items, steps, type Workload } from './workloads.js';
+import { workloadOf, type Workload } from './timing.js';
 
 /** The cost of one step, item or arm of `workload` is at most `limit` times that of `against`. */
 interface SpeedLimit {
@@ -20,27 +25,44 @@ interface MemoryLimit {
   limit: number;
 }
 
-const xstate = handWritten(32);
-const steps32 = steps(32);
-const items1000 = items(1000);
-const arms32 = arms(32);
+const our = (shape: Shape): Workload => workloadOf(stepchart, shape);
+
+const xstate = workloadOf(handWritten, series(32));
+const steps32 = our(series(32));
+const items1000 = our(items(1000));
+const arms32 = our(arms(32));
 
 const perSecond = (cost: number): string => Math.round(1e6 / cost).toLocaleString('en');
 const rates = (ours: number, theirs: number): string =>
   `${perSecond(ours)} stored steps and ${perSecond(theirs)} bare inserts per second`;
 
 export const SPEED: SpeedLimit[] = [
-  { name: 'speed: 32 steps vs XState', workload: steps32, against: xstate, limit: 1.5 },
-  { name: 'speed: 3,200 steps vs 32', workload: steps(3200), against: steps32, limit: 2 },
-  { name: 'speed: forEach of 1,000 vs XState', workload: items1000, against: xstate, limit: 2.75 },
+  {
+    name: 'speed: 32 steps vs XState',
+    workload: steps32,
+    against: xstate,
+    limit: TIMES_XSTATE.step,
+  },
+  { name: 'speed: 3,200 steps vs 32', workload: our(series(3200)), against: steps32, limit: 2 },
+  {
+    name: 'speed: forEach of 1,000 vs XState',
+    workload: items1000,
+    against: xstate,
+    limit: TIMES_XSTATE.item,
+  },
   {
     name: 'speed: forEach of 10,000 vs 1,000',
-    workload: items(1e4),
+    workload: our(items(1e4)),
     against: items1000,
     limit: 1.5,
   },
-  { name: 'speed: parallel of 32 vs XState', workload: arms32, against: xstate, limit: 3.25 },
-  { name: 'speed: parallel of 320 vs 32', workload: arms(320), against: arms32, limit: 1.5 },
+  {
+    name: 'speed: parallel of 32 vs XState',
+    workload: arms32,
+    against: xstate,
+    limit: TIMES_XSTATE.arm,
+  },
+  { name: 'speed: parallel of 320 vs 32', workload: our(arms(320)), against: arms32, limit: 1.5 },
   {
     name: 'store: SQLite FULL vs inserts',
     workload: storedSteps('FULL'),

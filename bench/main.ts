@@ -1,11 +1,13 @@
 /** Measures each figure whose name contains the filter, and exits 1 on a miss: npm run bench -- [filter] */
 
 import { createRequire } from 'node:module';
-import { arch, availableParallelism, cpus, loadavg, totalmem, type } from 'node:os';
 import { MEMORY, SPEED } from './limits.js';
+import { describeMachine } from './machine.js';
 import { sampleHeap } from './memory.js';
-import { ROUNDS, timeInTurns } from './timing.js';
+import { bestInTurns, roundOf, type Round, type Workload } from './timing.js';
 import { measureWorkers, WORKERS } from './workers.js';
+
+const SCHEDULE = { warmUpMs: 500, rounds: 15, roundMs: 200 };
 
 const filter = process.argv.slice(2).join(' ');
 const wanted = ({ name }: { name: string }): boolean =>
@@ -40,16 +42,18 @@ function judge(
 }
 
 const xstate = createRequire(import.meta.url)('xstate/package.json') as { version: string };
-const gigabytes = (totalmem() / 2 ** 30).toFixed(0);
-console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${gigabytes} GiB`);
-console.log(`${type()} ${arch()}, load ${loadavg()[0]?.toFixed(1)}, Node ${process.version}, XState ${xstate.version}
-Speed: time per step, item or arm, best of ${ROUNDS} interleaved rounds.
+console.log(`${describeMachine()}, XState ${xstate.version}
+Speed: time per step, item or arm, best of ${SCHEDULE.rounds} interleaved rounds.
 Memory: heap after collection, from the first of ten samples to the highest.
 Workers: runs of five steps, stored in PostgreSQL, from start to result.
 `);
 printRow('Benchmark', 'Measured', 'Figure', 'Limit', 'Holds');
 
-const costs = await timeInTurns(new Set(speed.flatMap((each) => [each.against, each.workload])));
+const rounds: [Workload, Round][] = [];
+for (const workload of new Set(speed.flatMap((each) => [each.against, each.workload]))) {
+  rounds.push([workload, await roundOf(workload)]);
+}
+const costs = await bestInTurns(rounds, SCHEDULE);
 for (const { name, workload, against, limit, note } of speed) {
   const [ours = NaN, theirs = NaN] = [costs.get(workload), costs.get(against)];
   judge(name, `${ours.toFixed(1)} µs / ${theirs.toFixed(1)} µs`, ours / theirs, limit, '×');

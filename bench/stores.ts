@@ -5,7 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Database from 'libsql';
 import { sqliteStore } from 'stepchart/sqlite';
-import { increment, rowOf, type Workload } from './workloads.js';
+import { rowOf } from './contenders/stepchart.js';
+import { increment, names } from './shapes.js';
+import type { Workload } from './timing.js';
 
 /** FULL waits for the disk at every commit. NORMAL outlives a crash of the process, but not of the machine. */
 type Sync = 'FULL' | 'NORMAL';
@@ -26,7 +28,7 @@ function newDatabase(sync: Sync): Database.Database {
 /** The baseline: each step's output is one row of a table with no index, in a commit of its own. */
 export const bareInserts = (sync: Sync): Workload => ({
   size: STEPS,
-  stepsPerRound: STEPS,
+  output: STEPS,
   build() {
     const db = newDatabase(sync);
     db.exec('CREATE TABLE steps (name TEXT, output TEXT)');
@@ -44,9 +46,9 @@ export const bareInserts = (sync: Sync): Workload => ({
 
 export const storedSteps = (sync: Sync): Workload => ({
   size: STEPS,
-  stepsPerRound: STEPS,
+  output: STEPS,
   build() {
-    const [built, store] = [rowOf(STEPS), sqliteStore(newDatabase(sync))];
+    const [built, store] = [rowOf(names(STEPS)), sqliteStore(newDatabase(sync))];
     return () => built.run(0, { store });
   },
 });
@@ -54,17 +56,18 @@ export const storedSteps = (sync: Sync): Workload => ({
 /** Opens a run that waits after `size` steps: the read, the replay and the claim. */
 export const restoredSteps = (size: number): Workload => ({
   size,
-  build() {
-    const built = rowOf(size).waitFor('end', { prompt: (steps) => steps });
+  output: size,
+  calls: 0,
+  async build() {
+    const built = rowOf(names(size)).waitFor('end', { prompt: (steps) => steps });
     const store = sqliteStore(newDatabase('NORMAL'));
     const record = (): Promise<unknown> => {
       const run = built.start(0, { store, id: 'run' });
       run.on('step.waiting', () => void run.detach());
       return run.result;
     };
-    let recorded: Promise<unknown> | undefined;
+    await record();
     return async () => {
-      await (recorded ??= record());
       const run = await built.open('run', { store });
       const steps = run.getSnapshot().waiting[0]?.prompt;
       await run.detach();

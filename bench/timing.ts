@@ -1,36 +1,62 @@
-import type { Workload } from './workloads.js';
+import { callsSoFar, type Contender, type RunOnce, type Shape } from './shapes.js';
 
-export const ROUNDS = 15;
+export interface Workload {
+  /** How many steps, items or arms one run has. */
+  readonly size: number;
+  readonly output: number;
+  /** How many of them a run calls, if not all. */
+  readonly calls?: number;
+  build(): RunOnce | Promise<RunOnce>;
+}
 
-/** Each workload does about this many steps in a round, so all pay their share of collection. */
-const STEPS_PER_ROUND = 10_000;
+/** Runs for at least so many milliseconds, and gives microseconds per step, item or arm. */
+export type Round = (ms: number) => Promise<number>;
 
-/**
- * Microseconds per step, item or arm, in each workload's best round. The workloads take turns, so
- * that a busy spell on the machine hits them all. Building and the first round are not timed.
- */
-export async function timeInTurns(workloads: Iterable<Workload>): Promise<Map<Workload, number>> {
-  const runners = [...workloads].map((workload) => ({ workload, run: workload.build() }));
-  const best = new Map<Workload, number>();
-  for (const { workload, run } of runners) await timeRound(run, workload);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const { workload, run } of round % 2 ? runners.toReversed() : runners) {
-      const cost = await timeRound(run, workload);
-      best.set(workload, Math.min(cost, best.get(workload) ?? Infinity));
+export interface Schedule {
+  readonly warmUpMs: number;
+  readonly rounds: number;
+  /** Long enough that a round pays its share of collection. */
+  readonly roundMs: number;
+}
+
+export const workloadOf = (contender: Contender, shape: Shape): Workload => ({
+  ...shape,
+  build: () => shape.build(contender),
+});
+
+/** Checks the output of every run, and that no step was left out or called twice. */
+export async function roundOf({ size, output, calls = size, build }: Workload): Promise<Round> {
+  const run = await build();
+  // Reading the clock after every short run would show in the figures of the fastest.
+  const batch = Math.ceil(100 / size);
+  return async (ms) => {
+    const [callsBefore, startedAt] = [callsSoFar(), performance.now()];
+    let runs = 0;
+    let elapsed: number;
+    do {
+      for (let left = batch; left > 0; left--, runs++) {
+        const found = await run();
+        if (found !== output) throw new Error(`A run gave ${found} instead of ${output}.`);
+      }
+      elapsed = performance.now() - startedAt;
+    } while (elapsed < ms);
+    const called = (callsSoFar() - callsBefore) / runs;
+    if (called !== calls) throw new Error(`A run called ${called} steps instead of ${calls}.`);
+    return (elapsed * 1000) / (runs * size);
+  };
+}
+
+/** The best round of each. They take turns, so that a busy spell on the machine hits them all. */
+export async function bestInTurns<Key>(
+  entries: [Key, Round][],
+  { warmUpMs, rounds, roundMs }: Schedule,
+): Promise<Map<Key, number>> {
+  const best = new Map<Key, number>();
+  for (const [, round] of entries) await round(warmUpMs);
+  for (let turn = 0; turn < rounds; turn++) {
+    for (const [key, round] of turn % 2 ? entries.toReversed() : entries) {
+      best.set(key, Math.min(await round(roundMs), best.get(key) ?? Infinity));
     }
   }
   return best;
-}
-
-async function timeRound(
-  run: () => Promise<number>,
-  { size, stepsPerRound = STEPS_PER_ROUND }: Workload,
-): Promise<number> {
-  const runs = Math.max(1, Math.round(stepsPerRound / size));
-  const startedAt = performance.now();
-  for (let done = 0; done < runs; done++) {
-    const called = await run();
-    if (called !== size) throw new Error(`A run of ${size} steps called ${called}.`);
-  }
-  return ((performance.now() - startedAt) * 1000) / (runs * size);
 }

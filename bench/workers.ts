@@ -2,10 +2,9 @@
 
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { connectClient } from 'stepchart/bullmq';
 import { startPostgres } from '../test/support/postgres.js';
+import { onPath } from '../test/support/programs.js';
 import { startRedis } from '../test/support/redis.js';
 import { connect, fiveSteps, STEPS, type Addresses } from './workers-site.js';
 
@@ -16,12 +15,6 @@ const IN_FLIGHT = 50;
 export const WORKERS = (['Redis', 'PostgreSQL'] as const).flatMap((queue) =>
   [1, 2].map((workers) => ({ name: `workers: ${workers}, queue in ${queue}`, queue, workers })),
 );
-
-const onPath = (command: string): string | undefined =>
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, command))
-    .find((file) => existsSync(file));
 
 async function startProcess(addresses: Addresses): Promise<ChildProcess> {
   const child = fork(new URL('workers-process.ts', import.meta.url), [JSON.stringify(addresses)]);

@@ -4,9 +4,9 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { freePort } from './ports.js';
 
 export interface RedisServer {
   /** It stays the same over restarts. */
@@ -23,10 +23,7 @@ export interface RedisServer {
 export async function startRedis(executable: string): Promise<RedisServer> {
   const dir = mkdtempSync(join(tmpdir(), 'stepchart-redis-'));
   const requirepass = randomBytes(12).toString('hex');
-  const probe = createServer();
-  await once(probe.listen(0, '127.0.0.1'), 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
+  const port = await freePort();
   const durable = { appendonly: 'yes', appendfsync: 'always', save: '' };
   const settings = Object.entries({ bind: '127.0.0.1', port, requirepass, dir, ...durable });
   let server: ChildProcess | undefined;
