@@ -55,8 +55,9 @@ const LENGTH = is.rule<unknown>(
 
 const WAIT = { schema: is.schema, prompt: is.anything, early: is.flag };
 
-const asCallback = (given: unknown): Callback =>
-  is.isFunction(given) ? given : (): unknown => given;
+/** `fixed` lets `toDocument` tell a value from the user's own function. */
+const asCallback = (value: unknown): Callback =>
+  is.isFunction(value) ? value : Object.assign(() => value, { fixed: { value } });
 
 export function defineSleep(
   place: Place,

@@ -71,7 +71,8 @@ export function toRetryPolicy(
     maxDelay: toMilliseconds(options.maxDelay) ?? Infinity,
     jitter,
     within: toMilliseconds(options.within) ?? Infinity,
-    on: on && matcherOf([on].flat()),
+    // `matchers` is for `toDocument`.
+    on: on && Object.assign(matcherOf([on].flat()), { matchers: [on].flat() }),
     from,
     before: options.before as RetryPolicy['before'],
   };
