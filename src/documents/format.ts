@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import { A_DURATION } from '../../machines/model/duration.js';
+import { mapValues } from './json.js';
 import { jsonSchema } from './schemas.js';
 import * as t from './terms.js';
 import { either, fields, may, must, named } from './terms.js';
@@ -79,7 +80,14 @@ const hook = named(
   either(AN_ACTION, ...ACTIONS.map((action) => fields(AN_ACTION, { ...action, ...ATTEMPTS }))),
 );
 
-const EVERY_BLOCK = {
+/** Keys that many kinds have, each defined once in the JSON Schema. */
+const shared = (shape: z.ZodRawShape): z.ZodRawShape =>
+  mapValues(shape, (type, key) => {
+    t.notes.add(type, { ...t.notes.get(type), id: `${key}Key` });
+    return type;
+  });
+
+const EVERY_BLOCK = shared({
   name: must(t.name, 'Unique in its body.'),
   description: may(t.text, 'Shown in records and diagrams.'),
   tags: may(t.listOf(t.text, 'a list of texts'), 'Shown in records and diagrams.'),
@@ -94,7 +102,7 @@ const EVERY_BLOCK = {
   output: may(schema, 'What the output must look like.'),
   undo: may(hook, 'Takes the block back if something around it fails. Its input is the output.'),
   cleanup: may(hook, 'Runs when the body around the block ends. Its input is the outcome.'),
-};
+});
 
 const STEP = {
   tap: may(t.flag, 'Passes the input on, in place of the output.'),

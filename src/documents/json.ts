@@ -38,6 +38,8 @@ interface Objections {
   /** `what` is a value that JSON cannot hold. The copy has `undefined` in its place. */
   unfit(path: Path, what: string): undefined;
   overLimit(path: Path, message: string): never;
+  /** `NaN` and the infinities are unfit too. */
+  readonly finite?: boolean;
 }
 
 /** A copy that shares nothing with `root`. Keys that hold `undefined` are left out. */
@@ -48,7 +50,8 @@ export function copyData(root: unknown, objections: Objections): unknown {
   function copy(value: unknown, path: Path): unknown {
     const broken = budget.spend(value, path);
     if (broken) objections.overLimit(path.slice(0, 6), broken);
-    if (value === null || ['string', 'number', 'boolean'].includes(typeof value)) return value;
+    if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
+    if (typeof value === 'number' && (Number.isFinite(value) || !objections.finite)) return value;
     if (!Array.isArray(value) && !isMap(value)) return objections.unfit(path, show(value));
     if (around.has(value)) return objections.unfit(path, 'an object that contains itself');
     around.add(value);
