@@ -5,6 +5,7 @@ import type { StepContext } from '../machines/model/context.js';
 import { DefinitionError, ValidationError } from '../machines/model/errors.js';
 import { andThen } from '../machines/model/thenable.js';
 import { quote, show } from '../machines/model/wording.js';
+import { checkParams, refusal } from './params.js';
 
 const ORIGIN = Symbol.for('stepchart.origin');
 
@@ -34,7 +35,10 @@ export function stepFactory<Params, Output>({
     const { data, error } = inCode.safeParse(given);
     if (!error) return data as Params;
     throw new ValidationError(
-      `The function given to ${use}() in step ${quote(ctx.path)} returned parameters that cannot be used. ${faults(error)}`,
+      refusal(
+        `The function given to ${use}() in step ${quote(ctx.path)} returned parameters`,
+        error,
+      ),
       error.issues.map(({ message, path }) => ({ message, path })),
     );
   }
@@ -54,21 +58,9 @@ export function stepFactory<Params, Output>({
         `${use}() was given ${typeof given === 'string' ? 'text' : show(given)}. Give it an object of parameters, or a function (input, ctx) that returns one.`,
       );
     }
-    const { data, error } = inCode.safeParse(given);
-    if (error) {
-      throw new DefinitionError(
-        `${use}() was given parameters that cannot be used. ${faults(error)}`,
-      );
-    }
-    return Object.assign((_: unknown, ctx: StepContext) => run(data as Params, ctx), origin);
+    const params = checkParams(inCode, given, `${use}() was given parameters`);
+    return Object.assign((_: unknown, ctx: StepContext) => run(params as Params, ctx), origin);
   }
 
   return Object.assign(factory, { schema: inDocuments });
-}
-
-/** It names the fields and never their values, which may be secrets. */
-function faults({ issues }: z.ZodError): string {
-  return issues
-    .map(({ path, message }) => `${path.length > 0 ? `${quote(path.join('.'))}: ` : ''}${message}.`)
-    .join(' ');
 }

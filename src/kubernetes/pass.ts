@@ -1,0 +1,229 @@
+/**
+ * One pass is one run of the chain. Each top-level block is given a `when` that first saves what has
+ * changed, and then passes over the block if its condition holds. When the run has nothing left to do
+ * but wait, it is cancelled with its undos switched off: cleanups run, and finished work stays.
+ */
+
+import { systemClock, type Clock } from '../../machines/model/clock.js';
+import type { StepContext } from '../../machines/model/context.js';
+import { toMilliseconds } from '../../machines/model/duration.js';
+import type { StepError } from '../../machines/model/errors.js';
+import { splitPath } from '../../machines/model/names.js';
+import type { Block, Body, ChainHeader } from '../../machines/model/tree.js';
+import type { Sighting } from '../../machines/record/record.js';
+import type { RunResult } from '../../machines/record/result.js';
+import type { RunState } from '../../machines/record/run-state.js';
+import { onAbort } from '../../machines/record/shared-signal.js';
+import { Builder } from '../builder/builder.js';
+import type { RunOptions } from '../options/run.js';
+import { stateOf, type Run } from '../run/handle.js';
+import type { AnyCondition, Condition, Verdict } from './conditions.js';
+import { HANDED_ON, type ReconcileOptions } from './options.js';
+import { Status } from './status.js';
+import { trackedBlocks, type Tracked } from './tracking.js';
+import { deadlineIn, failure, sleepUntil, Waits, type Wait } from './waits.js';
+
+export interface ReconcileResult<Other extends AnyCondition = AnyCondition> {
+  /** `cancelled` is for a pass that was ended by its `signal` or through its run. */
+  readonly status: 'completed' | 'pending' | 'failed' | 'cancelled';
+  /** The milliseconds until the next pass is due. */
+  readonly requeueAfter: number;
+  /** The whole list after this pass, also if `save` refused it. */
+  readonly conditions: (Other | Condition)[];
+  /** If it failed: the run's error, what a step that is to be retried threw, or what `save` threw. */
+  readonly error?: unknown;
+  /** Further errors, as in a run's result: those of hooks, and those that a fallback absorbed. */
+  readonly errors: readonly StepError[];
+}
+
+const REQUEUE = { pending: 3000, error: 10_000, success: 30_000 };
+
+// Taken once, so that the fake timers of a controller's tests do not hold a pass up.
+const nextTurn = (globalThis as { setImmediate?: typeof setTimeout }).setImmediate ?? setTimeout;
+
+const topOf = (path: string): string => splitPath(path)?.segment ?? '';
+
+export class Pass<Other extends AnyCondition> {
+  readonly #options: ReconcileOptions<Other> & RunOptions;
+  readonly #clock: Clock;
+  readonly #tracked: Map<string, Tracked>;
+  readonly #status: Status<Other>;
+  readonly #waits = new Waits((path) => this.#tracked.has(path));
+  readonly #run: Run;
+  readonly #state: RunState;
+  /** The top-level block that was last let through. */
+  #admitted: string | undefined;
+  /** A block ended the chain with `finish()` in an earlier pass. */
+  #finished = false;
+  /** What the run was waiting for when it was stopped. */
+  #stoppedFor: readonly Wait[] = [];
+  #answering = 0;
+  #holding = false;
+
+  constructor(body: Body, input: unknown, options: ReconcileOptions<Other> & RunOptions) {
+    this.#options = options;
+    this.#clock = options.clock ?? systemClock;
+    this.#tracked = trackedBlocks(body, options.steps);
+    this.#status = new Status(options, this.#clock);
+    const blocks = body.blocks.map((block) => ({
+      ...block,
+      policy: { ...block.policy, when: this.#admit.bind(this, block) },
+    }));
+    const runOptions = Object.fromEntries(HANDED_ON.map((name) => [name, options[name]]));
+    this.#run = Builder.of(body.header as ChainHeader, blocks).start(input, runOptions);
+    this.#state = stateOf(this.#run) as RunState;
+  }
+
+  async result(): Promise<ReconcileResult<Other>> {
+    const { signal, onRun } = this.#options;
+    const { record } = this.#state;
+    const run = this.#run;
+    record.watchers.add((sighting) => this.#hear(sighting));
+    run.on('step.waiting', ({ path, id }) => id !== undefined && this.#answer(path));
+    // Between two microtasks a run may be idle only for the moment.
+    run.subscribe(() => this.#idle && nextTurn(() => this.#stopIfIdle()));
+    new Promise((resolve) => resolve(onRun?.(run))).catch((error) => record.listenerThrew(error));
+    const abort = (): void => this.#stop([], signal?.reason);
+    if (signal?.aborted) abort();
+    const forgetSignal = signal && onAbort(signal, abort);
+
+    const result = await run.result;
+    forgetSignal?.();
+    for (const { hook, path, message } of result.errors) {
+      if (hook === 'undo') this.#set(path, { status: 'False', reason: 'UndoFailed', message });
+    }
+    const waits = result.status === 'failed' ? [this.#failureOf(result.error)] : this.#stoppedFor;
+    const cause = waits.find((wait) => wait.failure) ?? waits[0];
+    if (cause) this.#set(cause.path, cause.verdict);
+    await this.#status.flush();
+    const { conditions } = this.#status;
+    return { ...this.#outlook(result, waits), conditions, errors: result.errors };
+  }
+
+  async #admit(block: Block, input: unknown, ctx: StepContext): Promise<unknown> {
+    const { segment, policy, pattern } = block;
+    this.#admitted = undefined;
+    await this.#status.flush();
+    if (this.#status.refusal) this.#stop([], 'its conditions could not be saved');
+    if (this.#finished || ctx.signal.aborted) return false;
+
+    const type = this.#tracked.get(segment)?.type;
+    const condition = type === undefined ? undefined : this.#status.current(type);
+    if (condition?.status === 'True') {
+      this.#finished = condition.reason === 'Finished';
+      return false;
+    }
+    const until = pattern.kind === 'sleep' ? deadlineIn(condition) : undefined;
+    if (until !== undefined) {
+      const now = this.#clock.now();
+      if (now < until) this.#stop([sleepUntil(segment, until, now)]);
+      else this.#succeed(segment);
+      return false;
+    }
+    this.#admitted = segment;
+    return policy.when ? policy.when(input, ctx) : true;
+  }
+
+  #hear(sighting: Sighting): void {
+    const { event, frame } = sighting;
+    this.#waits.hear(sighting);
+    if (!event || !frame) return;
+    const { path } = frame;
+    if (event.type === 'step.undone') {
+      this.#set(path, { status: 'False', reason: 'Undone', message: '' }, 'True');
+    }
+    if (event.type === 'step.retrying' && event.delay === 0 && !('error' in event)) {
+      // With no delay, a pending step would use up its attempts before the run came to wait.
+      this.#holding = true;
+      this.#run.pause();
+    }
+    if (path !== this.#admitted) return;
+    if (event.type === 'step.skipped') {
+      this.#set(path, { status: 'Unknown', reason: 'Skipped', message: event.message ?? '' });
+    }
+    if (event.type === 'step.completed') {
+      this.#succeed(path, frame.entry?.message, frame.goesOn ? undefined : 'Finished');
+    }
+  }
+
+  #answer(path: string): void {
+    const { answers = {} } = this.#options;
+    if (!Object.hasOwn(answers, path) || answers[path] === undefined) return;
+    this.#answering++;
+    void this.#run
+      .answer(path, answers[path])
+      .catch((error: unknown) => {
+        const refused = (error as Error | undefined)?.name !== 'AnswerError';
+        if (refused) this.#stop([failure(path, error, 'InvalidAnswer')]);
+      })
+      .finally(() => {
+        this.#answering--;
+        nextTurn(() => this.#stopIfIdle());
+      });
+  }
+
+  get #idle(): boolean {
+    const { status, gate } = this.#state;
+    return status === 'waiting' ? gate.onlyWaits : status === 'paused' && this.#holding;
+  }
+
+  #stopIfIdle(): void {
+    if (!this.#idle || this.#answering > 0 || this.#waits.unwinding) return;
+    const waits = this.#waits.list(this.#state.record.open);
+    if (waits.length > 0) return this.#stop(waits);
+    // The pending step has been cancelled since, as the loser of a race is.
+    this.#holding = false;
+    this.#run.resume();
+  }
+
+  #stop(waits: readonly Wait[], reason: unknown = 'a later pass goes on with it'): void {
+    if (!this.#state.takesCancel) return;
+    this.#stoppedFor = waits;
+    this.#state.undoes = false;
+    this.#run.cancel(reason);
+  }
+
+  #succeed(segment: string, reported = '', fixedReason?: string): void {
+    const { reason = 'Completed', message = reported } = this.#tracked.get(segment) ?? {};
+    this.#set(segment, { status: 'True', reason: fixedReason ?? reason, message });
+  }
+
+  /** Sets the condition of the top-level block that `path` is in, or only one that has `ifStatus`. */
+  #set(path: string, verdict: Verdict, ifStatus?: Condition['status']): void {
+    const type = this.#tracked.get(topOf(path))?.type;
+    if (type === undefined) return;
+    if (!ifStatus || this.#status.current(type)?.status === ifStatus)
+      this.#status.set(type, verdict);
+  }
+
+  /** A refused input and the chain's timeout have no path, and go to the block that is due. */
+  #failureOf(error: Error): Wait {
+    const due = [...this.#tracked].find(
+      ([, { type }]) => this.#status.current(type)?.status !== 'True',
+    );
+    const { path = this.#admitted ?? due?.[0] ?? '', cause } = error as Partial<StepError>;
+    const asked = toMilliseconds((cause as { retryAfterMs?: unknown } | undefined)?.retryAfterMs);
+    return { ...failure(path, error), delay: Math.max(this.#requeue('error'), asked ?? 0) };
+  }
+
+  #outlook(
+    result: RunResult,
+    waits: readonly Wait[],
+  ): Pick<ReconcileResult, 'status' | 'requeueAfter' | 'error'> {
+    const { refusal } = this.#status;
+    const failed = waits.find((wait) => wait.failure)?.failure;
+    if (refusal) return { status: 'failed', requeueAfter: this.#requeue('error'), ...refusal };
+    if (result.status === 'completed') {
+      return { status: 'completed', requeueAfter: this.#requeue('success') };
+    }
+    if (waits.length === 0) return { status: 'cancelled', requeueAfter: this.#requeue('pending') };
+    const requeueAfter = waits
+      .map((wait) => wait.delay ?? this.#requeue(wait.failure ? 'error' : 'pending'))
+      .reduce((soonest, delay) => Math.min(soonest, delay));
+    return { status: failed ? 'failed' : 'pending', requeueAfter, ...failed };
+  }
+
+  #requeue(after: keyof typeof REQUEUE): number {
+    return toMilliseconds(this.#options.requeue?.[after]) ?? REQUEUE[after];
+  }
+}

@@ -1,0 +1,29 @@
+import { DefinitionError } from '../../machines/model/errors.js';
+import { show } from '../../machines/model/wording.js';
+import { bodyOf } from '../builder/brand.js';
+import type { AnyChain, DataOf, InputOf, ServicesOf } from '../builder/inference.js';
+import type { RunOptions } from '../options/run.js';
+import { checkParams } from '../params.js';
+import type { AnyCondition } from './conditions.js';
+import { OPTIONS, type HANDED_ON, type ReconcileOptions } from './options.js';
+import { Pass, type ReconcileResult } from './pass.js';
+
+type OptionsOfRun<Of> = Pick<RunOptions<DataOf<Of>>, (typeof HANDED_ON)[number] | 'signal'> &
+  (unknown extends ServicesOf<Of> ? unknown : { services: ServicesOf<Of> });
+
+/**
+ * One pass of a controller: runs the top-level blocks whose condition is not yet True for this
+ * generation, and says when to come back where a run would wait. It rejects only for wrong arguments.
+ */
+export async function reconcile<Of extends AnyChain, Other extends AnyCondition = AnyCondition>(
+  chain: Of,
+  input: InputOf<Of>,
+  options: ReconcileOptions<Other> & OptionsOfRun<Of['~types']['of']>,
+): Promise<ReconcileResult<Other>> {
+  const body = bodyOf(chain);
+  if (!body?.header) {
+    throw new DefinitionError(`reconcile() was given ${show(chain)}. Give it a whole chain.`);
+  }
+  checkParams(OPTIONS, options, 'reconcile() was given options');
+  return new Pass<Other>(body, input, options as ReconcileOptions<Other>).result();
+}

@@ -1,0 +1,121 @@
+import type { LoopBlock } from '../../machines/loop.js';
+import { DefinitionError } from '../../machines/model/errors.js';
+import { capital, messageOf, quote } from '../../machines/model/wording.js';
+import type { BlockFrame } from '../../machines/record/block-frame.js';
+import type { RunEvent } from '../../machines/record/events.js';
+import type { Sighting } from '../../machines/record/record.js';
+import { toTimestamp, type AnyCondition, type Verdict } from './conditions.js';
+
+/** Something that a run would wait for, and that a later pass has to come back to. */
+export interface Wait {
+  readonly path: string;
+  readonly verdict: Verdict;
+  /** Absent if the block has no delay of its own. */
+  readonly delay?: number;
+  /** Present if it is not a wait for something that is going well. */
+  readonly failure?: { readonly error: unknown };
+}
+
+const unknown = (reason: string, message: string): Verdict => ({
+  status: 'Unknown',
+  reason,
+  message,
+});
+
+export const failure = (path: string, error: unknown, reason = 'Failed'): Wait => ({
+  path,
+  verdict: { status: 'False', reason, message: messageOf(error) },
+  failure: { error },
+});
+
+/** A sleep's deadline has nowhere to be kept between passes but in its message. */
+export function sleepUntil(path: string, until: number, now: number): Wait {
+  const second = Math.ceil(until / 1000) * 1000;
+  const verdict = unknown('Sleeping', `Sleeping until ${toTimestamp(second)}`);
+  return { path, verdict, delay: second - now };
+}
+
+export function deadlineIn(condition: AnyCondition | undefined): number | undefined {
+  if (condition?.reason !== 'Sleeping') return undefined;
+  const until = Date.parse(/^Sleeping until (\S+)$/.exec(condition.message ?? '')?.[1] ?? '');
+  return Number.isNaN(until) ? undefined : until;
+}
+
+/** Keeps track of what a run is waiting for. */
+export class Waits {
+  readonly #waits = new Map<BlockFrame, Wait>();
+  readonly #hasCondition: (path: string) => boolean;
+  #hooks = 0;
+
+  constructor(hasCondition: (path: string) => boolean) {
+    this.#hasCondition = hasCondition;
+  }
+
+  /** An `undo` or a `cleanup` is under way. No later pass would finish it. */
+  get unwinding(): boolean {
+    return this.#hooks > 0;
+  }
+
+  hear(sighting: Sighting): void {
+    const { event, frame } = sighting;
+    if (!event) this.#hooks += sighting.ended ? -1 : 1;
+    if (!event || !frame) return;
+    if (event.type === 'step.retrying') this.#waits.set(frame, retrying(event, frame));
+    else if (event.type === 'step.waiting') this.#waits.set(frame, this.#waiting(event, frame));
+    else if (event.type !== 'step.log') this.#waits.delete(frame);
+  }
+
+  /** For a run in which nothing works. The delay of a loop has no event, and shows as an idle loop. */
+  list(open: ReadonlySet<BlockFrame>): Wait[] {
+    const owners = new Set([...open].map(({ body }) => body.owner));
+    const loops = [...open].filter(
+      (frame) =>
+        frame.block.pattern.kind === 'loop' &&
+        (frame.block as LoopBlock).delay > 0 &&
+        !owners.has(frame) &&
+        !this.#waits.has(frame),
+    );
+    return [...this.#waits.values(), ...loops.map(betweenRounds)];
+  }
+
+  #waiting({ path, until, time }: RunEvent<'step.waiting'>, frame: BlockFrame): Wait {
+    if (until === undefined) {
+      return {
+        path,
+        verdict: unknown('WaitingForAnswer', `Waiting for an answer to ${quote(path)}`),
+      };
+    }
+    if (this.#hasCondition(path)) return sleepUntil(path, until, time);
+    return endless(frame, 'Make it a top-level block with a condition');
+  }
+}
+
+function retrying(event: RunEvent<'step.retrying'>, { outcome, block }: BlockFrame): Wait {
+  const { path, delay, message = '' } = event;
+  if (outcome.status !== 'pending') return { ...failure(path, event.error, 'Retrying'), delay };
+  // With neither `after` nor `retry`, the delay is the engine's and not the step's.
+  const isOwn = outcome.after !== undefined || block.policy.retry !== undefined;
+  return {
+    path,
+    verdict: unknown('Pending', message),
+    delay: isOwn && delay > 0 ? delay : undefined,
+  };
+}
+
+function betweenRounds(frame: BlockFrame): Wait {
+  const { path } = frame;
+  const { delay, until, while: goesOn } = frame.block as LoopBlock;
+  if (!until && !goesOn) return endless(frame, 'Give it an "until", or take out its "delay"');
+  return {
+    path,
+    delay,
+    verdict: unknown('Pending', `Waiting for the next round of ${quote(path)}`),
+  };
+}
+
+function endless({ path, subject }: BlockFrame, fix: string): Wait {
+  const error = new DefinitionError(
+    `${capital(subject)} would wait anew in every pass of reconcile(), and never end. ${fix}, or use a step that returns pending().`,
+  );
+  return failure(path, error);
+}

@@ -1,0 +1,1 @@
+export { traceRun, type TraceOptions } from './trace-run.js';

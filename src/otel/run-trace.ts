@@ -1,0 +1,188 @@
+/**
+ * The spans of one run.
+ *
+ *   run ─▶ block ─┬─▶ attempt ─▶ the blocks inside it, or the spans of a step's own code
+ *                 └─▶ fallback ─▶ likewise
+ *
+ * An `undo` or `cleanup` is a block of its own, under whatever is being unwound. A span is opened when
+ * it is first needed, so a run that was restored half way through gets the spans around its next step.
+ */
+
+import { context, type Context, type SpanOptions, type Tracer } from '@opentelemetry/api';
+import { StepError } from '../../machines/model/errors.js';
+import type { Outcome } from '../../machines/model/outcome.js';
+import { messageOf } from '../../machines/model/wording.js';
+import type { BlockFrame } from '../../machines/record/block-frame.js';
+import type { RunEvent } from '../../machines/record/events.js';
+import type { Probe, Sighting } from '../../machines/record/record.js';
+import type { RunState } from '../../machines/record/run-state.js';
+import { SpanNode, type Ending } from './span-node.js';
+
+interface BlockSpans {
+  readonly block: SpanNode;
+  /** The latest attempt or fallback. */
+  inner?: SpanNode;
+}
+
+const INTERRUPTED = { status: 'interrupted' };
+
+export class RunTrace implements Probe {
+  readonly #state: RunState;
+  readonly #root: SpanNode;
+  /** Weak, so that spans go when the run lets go of their block. An `undo` links to one that has ended. */
+  readonly #spans = new WeakMap<BlockFrame, BlockSpans>();
+  #caughtUp = false;
+
+  constructor(
+    state: RunState,
+    tracer: Tracer,
+    parent: Context,
+    { attributes, links }: SpanOptions,
+  ) {
+    const { id, chain } = state.settings;
+    this.#state = state;
+    this.#root = new SpanNode(tracer, parent, chain, {
+      links,
+      attributes: {
+        ...attributes,
+        'stepchart.kind': 'run',
+        'stepchart.chain': chain,
+        'stepchart.run.id': id,
+      },
+    });
+    this.#safely(() => undefined);
+  }
+
+  call(frame: BlockFrame | undefined, work: () => unknown): unknown {
+    const node = this.#safely(() => this.#innermost(frame));
+    return node ? context.with(node.context, work) : work();
+  }
+
+  settled(frame: BlockFrame, outcome: Outcome): void {
+    this.#safely(() => {
+      const ending = endingOf(outcome);
+      const { block, inner } = this.#spansOf(frame);
+      if (inner?.open) inner.end(ending);
+      // A `when` or a `retry.before` has thrown, which has no span but the block's.
+      else if (ending.began) block.recordError(ending.error);
+    });
+  }
+
+  hear(sighting: Sighting): void {
+    const { event, frame } = sighting;
+    if (event?.type === 'run.finished') {
+      const { status, error } = event.result as Ending;
+      return this.#root.end({ status, error, began: !(error instanceof StepError) });
+    }
+    this.#safely(() => {
+      if (event) return frame ? this.#hearOfBlock(event, frame) : this.#hearOfRun(event);
+      if (sighting.ended) this.#close(sighting.frame, sighting.frame.outcome);
+      else this.#spansOf(sighting.frame);
+    });
+  }
+
+  #hearOfRun({ type }: RunEvent): void {
+    if (type.startsWith('run.')) this.#root.span.addEvent(`stepchart.${type}`);
+    if (type !== 'run.paused') return;
+    for (const frame of this.#state.record.open) {
+      if (frame.phase === 'between') this.#spans.get(frame)?.inner?.end(INTERRUPTED);
+    }
+  }
+
+  #hearOfBlock(event: RunEvent, frame: BlockFrame): void {
+    const name = `stepchart.${event.type}`;
+    switch (event.type) {
+      case 'step.started':
+        this.#spans.get(frame)?.inner?.end(INTERRUPTED);
+        return void this.#innermost(frame);
+      case 'step.retrying':
+        return void this.#spansOf(frame).block.span.addEvent(name, {
+          'stepchart.attempt': event.attempt,
+          'stepchart.delay_ms': event.delay,
+          'stepchart.message': 'error' in event ? messageOf(event.error) : event.message,
+        });
+      case 'step.waiting':
+        return void this.#innermost(frame).span.addEvent(name);
+      case 'branch.chosen':
+        return void this.#spansOf(frame).block.span.setAttributes({ 'stepchart.arm': event.arm });
+      case 'step.failed':
+        return this.#close(frame, { status: 'failed', error: event.error });
+      case 'step.completed':
+      case 'step.skipped':
+      case 'step.blocked':
+      case 'step.cancelled':
+        return this.#close(frame, { status: event.type.slice('step.'.length) });
+      default:
+    }
+  }
+
+  #close(frame: BlockFrame, ending: Ending): void {
+    const { block } = this.#spansOf(frame);
+    block.span.setAttribute('stepchart.attempts', frame.attempt);
+    block.end(ending);
+  }
+
+  /** The span that work in this block belongs under just now. */
+  #innermost(frame: BlockFrame | undefined): SpanNode {
+    if (!frame) return this.#root;
+    const spans = this.#spansOf(frame);
+    const { phase, path, attempt } = frame;
+    if (phase !== 'attempting' && phase !== 'fallback') return spans.block;
+    if (spans.inner?.open) return spans.inner;
+    const kind = phase === 'fallback' ? phase : 'attempt';
+    return (spans.inner = spans.block.child(`${nameOf(frame)} ${kind}`, {
+      attributes: {
+        'stepchart.kind': kind,
+        'stepchart.path': path,
+        ...(kind === 'attempt' && { 'stepchart.attempt': attempt }),
+      },
+    }));
+  }
+
+  #spansOf(frame: BlockFrame): BlockSpans {
+    const known = this.#spans.get(frame);
+    if (known?.block.open) return known;
+    const { hook, path } = frame;
+    const { pattern, policy, chain } = (hook?.target ?? frame).block;
+    // What is being undone may stand in blocks that ended long ago.
+    let { owner } = frame.body;
+    while (owner && !this.#state.record.open.has(owner)) owner = owner.body.owner;
+    const target = hook && this.#spans.get(hook.target)?.block.span.spanContext();
+    const block = this.#innermost(owner).child(nameOf(frame), {
+      links: target && [{ context: target }],
+      attributes: {
+        'stepchart.kind': hook?.kind ?? pattern.kind,
+        'stepchart.chain': chain,
+        'stepchart.run.id': this.#state.settings.id,
+        'stepchart.path': path,
+        ...(policy.tags && { 'stepchart.tags': [...policy.tags] }),
+      },
+    });
+    const spans = { block };
+    this.#spans.set(frame, spans);
+    return spans;
+  }
+
+  /** A replay is not work, and a faulty tracer must not fail a step. */
+  #safely<Value>(act: () => Value): Value | undefined {
+    const { journal, record } = this.#state;
+    if (journal.replay || !this.#root.open) return undefined;
+    try {
+      if (!this.#caughtUp) {
+        this.#caughtUp = true;
+        for (const frame of record.open) this.#innermost(frame);
+      }
+      return act();
+    } catch (error) {
+      record.listenerThrew(error);
+      return undefined;
+    }
+  }
+}
+
+/** Never the path, whose indexes would make the number of names endless. */
+const nameOf = ({ hook, block }: BlockFrame): string =>
+  hook ? `${hook.target.block.name} ${hook.kind}` : block.name;
+
+const endingOf = (outcome: Outcome): Ending =>
+  outcome.status === 'failed' ? { ...outcome, began: !outcome.origin } : outcome;
