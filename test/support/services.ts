@@ -5,6 +5,7 @@ import { onPath } from './programs.js';
 
 const commands = {
   Graphviz: ['dot'],
+  script: ['script'],
   Redis: ['redis-server'],
   PostgreSQL: ['initdb'],
   Chromium: ['chromium', 'chromium-browser', 'google-chrome'],
