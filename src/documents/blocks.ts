@@ -57,7 +57,10 @@ const asDate = (length: unknown): unknown =>
 const KINDS: Record<string, Kind> = {
   group: (block, at, scope) => ({ args: [toBody(block.group, at('group'), scope)] }),
   branch: (block, at, scope) => ({
-    args: [toChoice(block.branch, at('branch'), scope), toArms(block.arms, at('arms'), scope)],
+    args: [
+      toChoice(block.branch, block.arms, at('branch'), scope),
+      toArms(block.arms, at('arms'), scope),
+    ],
   }),
   dynamic(block, at, scope) {
     const make = toQuestion(block.dynamic, at('dynamic'), scope, A_DOCUMENT);
@@ -148,12 +151,9 @@ function toBlock(block: BlockDocument, path: Path, scope: Scope): Write {
   const { name, after, priority, next, catch: caught } = block;
   if (name !== undefined) scope.names.add(name);
   const kind = Object.keys(KINDS).find((key) => key in block);
-  const { args, own } = (KINDS[kind ?? 'step'] ?? step)(
-    block,
-    (...keys) => [...path, ...keys],
-    scope,
-  );
-  const route = toChoice(block.route, [...path, 'route'], scope);
+  const read = (kind && KINDS[kind]) || step;
+  const { args, own } = read(block, (...keys) => [...path, ...keys], scope);
+  const route = toChoice(block.route, next, [...path, 'route'], scope);
   const edges = { after, priority, next, route, catch: caught };
   const options = withoutUndefined({ ...toPolicy(block, path, scope), ...own, ...edges });
   const method = kind ?? (block.tap ? 'tap' : 'step');

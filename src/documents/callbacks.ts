@@ -8,6 +8,7 @@ import { stepVariables } from './cel/environment.js';
 import { A_CONDITION, compile, type Wanted } from './cel/expression.js';
 import type { Action, Question, Recovery } from './document.js';
 import type { Path } from './error.js';
+import { isMap } from './json.js';
 import { A_FUNCTION, A_STEP, lookUp, type Role } from './lookup.js';
 import type { Scope } from './scope.js';
 import { fillIn, toTemplate } from './template.js';
@@ -69,8 +70,14 @@ export function toQuestion(
 const A_CHOICE: Wanted = { types: /^(string|bool|int|double|null|optional)/, words: 'a name' };
 
 /** Keys are text, so `true` and `2` choose the keys that look like them. `null` chooses none. */
-export function toChoice(given: Question | undefined, path: Path, scope: Scope): unknown {
-  const ask = toQuestion(given, path, scope, A_CHOICE);
+export function toChoice(
+  given: Question | undefined,
+  among: unknown,
+  path: Path,
+  scope: Scope,
+): unknown {
+  const choices = isMap(among) ? Object.keys(among) : [];
+  const ask = toQuestion(given, path, scope, { ...A_CHOICE, choices });
   if (!ask || typeof given === 'object') return ask;
   return (input: unknown, ctx: StepContext) => {
     const choice = ask(input, ctx) ?? undefined;

@@ -219,7 +219,7 @@ export const chainFormat: z.ZodType = fields('a map with "name" and "steps"', {
     t.mapOf(t.use, 'a map with a { use } for each codec', codecName),
     'How values that are not plain data are stored.',
   ),
-  anchors: may(t.anything, 'A place for YAML anchors. It is not read.'),
+  anchors: may(t.IGNORED, 'A place for YAML anchors. It is not read.'),
   $schema: may(t.text, 'Where editors find this schema.'),
 }).register(t.notes, { title: 'Stepchart document' });
 

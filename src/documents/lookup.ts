@@ -84,10 +84,8 @@ function computedStep(factory: Factory, name: string, params: Template, path: Pa
 export function lookUp(given: Partial<Use>, role: Role, path: Path, scope: Scope): unknown {
   const { problems, registry } = scope;
   const { use: name } = given;
-  const [atName, atParams] = [
-    [...path, 'use'],
-    [...path, 'with'],
-  ];
+  const atName = [...path, 'use'];
+  const atParams = [...path, 'with'];
   const params = toTemplate(given.with === undefined ? {} : given.with, atParams, scope);
   if (name === undefined) return undefined;
   if (!Object.hasOwn(registry, name)) return problems.add(atName, unknownName(name, scope));

@@ -102,6 +102,7 @@ function prepare(given: unknown, path: Path, root: Keywords, problems: Problems)
       report(used[0], `${quote(used[0])} needs "type: ${needed}" beside it. Add that.`);
     }
   }
+  if (sole === '$ref' && has('type')) rivals.push('type');
   for (const rival of rivals) {
     report(
       rival,
@@ -124,6 +125,8 @@ function prepare(given: unknown, path: Path, root: Keywords, problems: Problems)
     if (KEYWORDS[keyword] === byName) return mapValues(value as Keywords, at);
     return KEYWORDS[keyword] === inner ? at(value) : value;
   });
+  // Zod counts the items of a list only if `items` is there.
+  if (types.includes('array')) prepared.items ??= true;
   if (!Array.isArray(given.required)) return prepared;
   // Zod requires only the keys that `properties` lists.
   const others = given.required.map((key) => [key, prepared.additionalProperties ?? true]);

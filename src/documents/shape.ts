@@ -11,7 +11,7 @@ import type { Path } from './error.js';
 import { found, isMap, mapValues } from './json.js';
 import { nearest, suggest } from './nearest.js';
 import type { Problems } from './problems.js';
-import { UNLIMITED } from './terms.js';
+import { IGNORED, UNLIMITED } from './terms.js';
 
 type Type = z.core.$ZodType;
 type Shape = Readonly<Record<string, Type>>;
@@ -34,6 +34,7 @@ export function checkShape(given: Type, value: unknown, path: Path, problems: Pr
   // Whoever left it out has said why.
   if (value === undefined) return undefined;
   const type = bare(given);
+  if (type === IGNORED) return undefined;
   if (type instanceof z.ZodUnknown) return checkData(value, path, problems);
   const options = optionsOf(type);
   const refuse = (fix = `Give it ${wants(type)}.`): undefined =>

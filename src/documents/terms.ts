@@ -35,6 +35,8 @@ export const fields = (wants: string, shape: z.ZodRawShape): z.ZodObject =>
 export const oneOf = (...words: string[]): z.ZodType => z.enum(words, { error: list(words, 'or') });
 
 export const anything = z.unknown();
+/** Neither checked nor kept. */
+export const IGNORED = z.unknown();
 export const text = z.string({ error: 'text, in quotes if it looks like something else' });
 export const name = z.string({ error: 'a name, in quotes if it looks like a number' }).min(1);
 export const flag = z.boolean({ error: 'true or false' });

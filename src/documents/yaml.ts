@@ -31,6 +31,10 @@ const HINTS: Partial<Record<YAML.ErrorCode, string>> = {
 const startOf = (node: unknown): number | undefined =>
   YAML.isNode(node) ? node.range?.[0] : undefined;
 
+/** What follows a last `---`, or a file with only comments. */
+const isBlank = (node: unknown): boolean =>
+  node === null || (YAML.isScalar(node) && !node.source && !node.tag);
+
 class Reader {
   readonly #text: string;
   readonly #problems: Problems;
@@ -48,7 +52,7 @@ class Reader {
   read(): unknown {
     const composer = new YAML.Composer(OPTIONS);
     const [first, second] = [...composer.compose(this.#tokens(), true, this.#text.length)].filter(
-      ({ contents, errors }) => errors.length > 0 || !YAML.isScalar(contents) || contents.source,
+      ({ contents, errors }) => errors.length > 0 || !isBlank(contents),
     );
     if (!first) this.#stop(0, [], 'The document is empty. Give it a "name" and "steps".');
     const slips = [...first.errors, ...first.warnings];
@@ -105,6 +109,8 @@ class Reader {
       const message = 'This alias stands inside its own anchor. To repeat steps, use a loop.';
       return this.#add(startOf(given), path, message);
     }
+    // A merge goes deeper without making the path longer.
+    if (this.#around.size > MAX_NESTING) this.#stop(startOf(given), path.slice(0, 6), TOO_DEEP);
     this.#around.add(node);
     const places = new Map<string | number, Place>();
     const value = YAML.isMap(node)

@@ -7,7 +7,7 @@ import { showPath, type Path } from '../error.js';
 import { nearest, suggest } from '../nearest.js';
 import type { Scope } from '../scope.js';
 import { environmentFor, VARIABLES, type Setting, type Variables } from './environment.js';
-import { droppedKeys, loosen, nodesOf, resultsRead } from './syntax.js';
+import { droppedKeys, loosen, nodesOf, resultsRead, textsGiven } from './syntax.js';
 import { fromCel, toCel } from './values.js';
 
 export type Evaluate = (variables: Variables) => unknown;
@@ -16,6 +16,8 @@ export type Evaluate = (variables: Variables) => unknown;
 export interface Wanted {
   readonly types: RegExp;
   readonly words: string;
+  /** The only texts that it may give. */
+  readonly choices?: readonly string[];
 }
 
 export const A_CONDITION: Wanted = { types: /^bool$/, words: 'true or false' };
@@ -74,6 +76,11 @@ export function compile(
   }
   if (wanted && !type.startsWith('dyn') && !wanted.types.test(type)) {
     report(0, `This expression gives a value of type ${type}. Make it give ${wanted.words}.`);
+  }
+  const choices = wanted?.choices ?? [];
+  for (const { args, start } of choices.length > 0 ? textsGiven(nodes[0] as ASTNode) : []) {
+    if (choices.includes(args as string)) continue;
+    report(start, `No arm or route is named ${show(args)}. ${suggest(args as string, choices)}`);
   }
   for (const { args, start } of droppedKeys(nodes)) {
     report(start, `A CEL map cannot have the key ${show(args)}. Write the map around the $cel.`);

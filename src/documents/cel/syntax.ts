@@ -30,6 +30,12 @@ export function resultsRead(nodes: readonly ASTNode[]): { name: string; offset: 
   });
 }
 
+/** The texts that it gives as they are written, as in `c ? 'a' : 'b'`. */
+export function textsGiven(node: ASTNode): ASTNode[] {
+  if (node.op === '?:') return node.args.slice(1).flatMap(textsGiven);
+  return node.op === 'value' && typeof node.args === 'string' ? [node] : [];
+}
+
 /** The keys of map literals that the library would drop without a word. */
 export function droppedKeys(nodes: readonly ASTNode[]): ASTNode[] {
   const keys = nodes.flatMap((node) => (node.op === 'map' ? node.args.map(([key]) => key) : []));
