@@ -4,7 +4,7 @@ import { mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { printFailure } from '../terminal/print.js';
+import { printFailure } from '../failure.js';
 import { tidy } from './agent.js';
 
 const SAMPLES = {

@@ -9,7 +9,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { RestoreError, ValidationError } from 'stepchart';
-import { messageOf } from '../terminal/print.js';
+import { messageOf } from '../failure.js';
 import { expense } from './expense.js';
 import { officeIn } from './office.js';
 

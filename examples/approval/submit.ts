@@ -1,6 +1,6 @@
 /** Starts a claim, and exits once it waits. Usage: submit <folder> <id> <item> <amount> */
 
-import { printFailure } from '../terminal/print.js';
+import { printFailure } from '../failure.js';
 import { expense } from './expense.js';
 import { officeIn } from './office.js';
 

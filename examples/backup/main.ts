@@ -1,9 +1,8 @@
 /** Backs up a folder to a server that is busy at first: npm start -- [folder] [--inspect] */
 
 import { once } from 'node:events';
-import { startInspector } from 'stepchart/node';
-import { bindKeys } from '../terminal/keys.js';
-import { printFailure, printSteps } from '../terminal/print.js';
+import { showRun, startInspector } from 'stepchart/node';
+import { printFailure } from '../failure.js';
 import { backup } from './backup.js';
 import { startServer } from './server.js';
 
@@ -18,8 +17,7 @@ const inspector = words.includes('--inspect') ? await startInspector() : undefin
 // For somebody who watches, the server stays busy for longer, which leaves time to try the controls.
 const server = await startServer({ refusals: process.stdin.isTTY ? 3 : inspector ? 2 : 1 });
 const run = backup.start({ folder }, { services: { server: server.url } });
-printSteps(run);
-bindKeys(run);
+showRun(run);
 if (inspector) {
   inspector.attach(run);
   run.pause();

@@ -2,7 +2,8 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { printFailure, printSteps } from '../terminal/print.js';
+import { showRun } from 'stepchart/node';
+import { printFailure } from '../failure.js';
 import { buildSite } from './build.js';
 
 const sample = fileURLToPath(new URL('site', import.meta.url));
@@ -13,7 +14,7 @@ if (resolve(source) === resolve(target)) {
 }
 
 const run = buildSite.start({ source: resolve(source), target });
-printSteps(run);
+showRun(run, { stream: process.stdout });
 
 const result = await run.result;
 if (result.status === 'completed') {

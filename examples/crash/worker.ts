@@ -2,8 +2,9 @@
 
 import { join } from 'node:path';
 import Database from 'libsql';
+import { showRun } from 'stepchart/node';
 import { sqliteStore } from 'stepchart/sqlite';
-import { printFailure, printSteps } from '../terminal/print.js';
+import { printFailure } from '../failure.js';
 import { openBank, type Bank } from './bank.js';
 import { payroll } from './payroll.js';
 
@@ -29,7 +30,8 @@ const options = { store, services: { bank } };
 const run = (await store.read(id))
   ? await payroll.open(id, options)
   : payroll.start(sheets, { ...options, id });
-printSteps(run);
+// Plain lines, which show just how far the process got before it was killed.
+showRun(run, { stream: process.stdout, live: false });
 
 const result = await run.result;
 if (result.status === 'completed') console.log(`Paid ${result.output} in all.`);

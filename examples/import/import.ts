@@ -1,5 +1,5 @@
 import { chain, finish } from 'stepchart';
-import { messageOf } from '../terminal/print.js';
+import { messageOf } from '../failure.js';
 import { findHeader, readRows, type Source } from './csv.js';
 import { Draft } from './draft.js';
 import { COLUMNS, toProduct } from './product.js';

@@ -3,8 +3,8 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { bindKeys } from '../terminal/keys.js';
-import { messageOf, printFailure } from '../terminal/print.js';
+import { showRun } from 'stepchart/node';
+import { messageOf, printFailure } from '../failure.js';
 import { importProducts } from './import.js';
 
 const USAGE = 'npx tsx examples/import/main.ts [file.csv] [--out file.jsonl] [--encoding name]';
@@ -29,7 +29,9 @@ function readArguments(): { file: string; target: string; encoding?: string } {
 const job = readArguments();
 const run = importProducts.start(job);
 run.on('step.output', ({ value }) => console.log(value));
-bindKeys(run);
+// Without a terminal, the view would print lines for every row.
+if (process.stderr.isTTY) showRun(run, { logs: false });
+else for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => run.cancel(signal));
 
 const result = await run.result;
 if (result.status === 'completed') {

@@ -3,7 +3,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { printSteps } from '../terminal/print.js';
+import { showRun } from 'stepchart/node';
 import { Books } from './books.js';
 import { placeOrder, type Order } from './order.js';
 
@@ -31,7 +31,7 @@ try {
   for (const [title, order] of Object.entries(orders)) {
     console.log(`\n${title}`);
     const run = placeOrder.start(order, { services: { books } });
-    printSteps(run);
+    showRun(run, { stream: process.stdout });
     const result = await run.result;
     if (result.status === 'failed') console.log(result.error.message);
     await printBooks();

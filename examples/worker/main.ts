@@ -3,9 +3,11 @@
 import { resolve } from 'node:path';
 import { createPostgresBackend } from 'bullmq';
 import pg from 'pg';
+import type { Run } from 'stepchart';
 import { connectClient, startWorker, type Client } from 'stepchart/bullmq';
+import { showRun } from 'stepchart/node';
 import { postgresStore } from 'stepchart/postgres';
-import { messageOf, printFailure, printSteps } from '../terminal/print.js';
+import { messageOf, printFailure } from '../failure.js';
 import { publish } from './publish.js';
 
 const USAGE = `Set DATABASE_URL, and REDIS_URL unless the queue is to be in PostgreSQL too. Then:
@@ -44,7 +46,9 @@ const inPostgres = {
 };
 
 async function work(): Promise<void> {
-  const own = { chains: [publish], onRun: printSteps };
+  // The worker has many runs at once, and heeds signals itself.
+  const view = { stream: process.stdout, live: false, signals: false };
+  const own = { chains: [publish], onRun: (run: Run) => void showRun(run, view) };
   const worker = await (url
     ? startWorker({ ...inRedis, ...own })
     : startWorker({ ...inPostgres, ...own }));

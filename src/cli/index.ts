@@ -50,6 +50,9 @@ process.on('uncaughtException', (thrown) => {
   void report(message).then((code) => streams.exit(code));
 });
 
+// This stands if the process runs out of work, as when a module awaits what never comes.
+process.exitCode = EXIT.failed;
+
 void obey()
   .catch(report)
   .then((code) => streams.exit(code));

@@ -10,6 +10,7 @@ import type { Request } from './arguments.js';
 import { readBytes, requireFile } from './files.js';
 import { findPackage } from './packages.js';
 import { codeOf, Refusal } from './refusal.js';
+import { placeOf } from './stack.js';
 
 export interface Loaded {
   readonly name: string;
@@ -36,13 +37,6 @@ async function prepareFor(file: string): Promise<boolean> {
     throw new Refusal(`Node ${process.versions.node} cannot run ${quote(file)}. ${INSTALL_TSX}`);
   }
   return tsx !== undefined;
-}
-
-/** The first place in the user's own code, where the error's stack has one. */
-function placeOf(error: unknown): string {
-  const frames = String((error as Error | null)?.stack).match(/^ +at .+:\d+:\d+\)?$/gm) ?? [];
-  const own = frames.find((frame) => !/[( ]node:|node_modules/.test(frame));
-  return own ? `\n${own}` : '';
 }
 
 async function importFile(file: string): Promise<Exports> {
@@ -84,8 +78,7 @@ async function fromModule({ file, registry }: Request): Promise<unknown> {
 
 async function registryIn(file: string): Promise<Exports> {
   const { default: whole, ...named } = await importFile(file);
-  const factories = Object.entries(named).filter(([, value]) => typeof value === 'function');
-  const registry = whole ?? Object.fromEntries(factories);
+  const registry = whole ?? named;
   const isPlain = show(registry) === 'an object';
   if (isPlain && Object.keys(registry).length > 0) return registry as Exports;
   throw new Refusal(

@@ -6,6 +6,7 @@ import { textOf } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import type { Attended } from './attendant.js';
 import { EXIT } from './refusal.js';
+import { placeOf } from './stack.js';
 
 export interface Verdict {
   readonly exitCode: number;
@@ -51,7 +52,12 @@ function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: 
   const verdict = (exitCode: number, ...lines: string[]): Verdict => ({ exitCode, lines });
 
   if (result.status === 'completed') return verdict(EXIT.completed);
-  if (result.status === 'failed') return verdict(EXIT.failed, result.error.message, ...retry);
+  if (result.status === 'failed') {
+    const { message, cause } = result.error;
+    // These are mistakes in a step's code, which the message alone does not find.
+    const isBug = [TypeError, ReferenceError, RangeError].some((kind) => cause instanceof kind);
+    return verdict(EXIT.failed, message + (isBug ? placeOf(cause) : ''), ...retry);
+  }
   if (result.status === 'detached' && result.error) {
     const lost = `The run ${quote(id)} was broken off, and not unwound: ${messageOf(result.error)}`;
     return verdict(EXIT.failed, lost);

@@ -16,10 +16,10 @@ const AWKWARD = {
 describe('the backup command', SLOW, () => {
   it('backs up src by default, trying again after a 503', async () => {
     const { code, stdout, stderr, leftovers } = await runExample('backup');
-    expect({ code, stderr, leftovers }).toEqual({ code: 0, stderr: '', leftovers: [] });
-    expect(stdout).toMatch(/scan: \d+ files in .*src\n/);
-    expect(stdout).toMatch(/retrying +contents\/files\/upload: the server answered 503/);
-    expect(printed(stdout, 'completed')).toEqual([
+    expect({ code, leftovers }).toEqual({ code: 0, leftovers: [] });
+    expect(stderr).toMatch(/scan: \d+ files in .*src\n/);
+    expect(stderr).toMatch(/retrying +contents\/files\/upload: the server answered 503/);
+    expect(printed(stderr, 'completed')).toEqual([
       'scan',
       ...['prepare', 'pack', 'upload', 'verify'].map((name) => `contents/files/${name}`),
       'contents',
@@ -29,17 +29,17 @@ describe('the backup command', SLOW, () => {
 
   it('takes a folder whose name has spaces and non-ASCII letters', async () => {
     const folder = join(folderWith({ 'Mes données 資料/été 1.txt': 'a' }), 'Mes données 資料');
-    const { code, stdout, leftovers } = await runExample('backup', [folder]);
+    const { code, stdout, stderr, leftovers } = await runExample('backup', [folder]);
     expect({ code, leftovers }).toEqual({ code: 0, leftovers: [] });
-    expect(stdout).toContain(`1 file in ${folder}`);
+    expect(stderr).toContain(`1 file in ${folder}`);
     expect(stdout).toContain('Backed up and verified.');
   });
 
   it('uploads nothing for an empty folder', async () => {
-    const { code, stdout, leftovers } = await runExample('backup', [folderWith()]);
+    const { code, stdout, stderr, leftovers } = await runExample('backup', [folderWith()]);
     expect({ code, leftovers }).toEqual({ code: 0, leftovers: [] });
     expect(stdout).toContain('nothing to back up');
-    expect(stdout).not.toContain('upload');
+    expect(stderr).not.toContain('upload');
   });
 
   it.each([
@@ -63,12 +63,9 @@ describe('the backup command', SLOW, () => {
     const { code, stdout, stderr, leftovers } = await runExample('backup', [], {
       interruptAt: 'contents/files/pack',
     });
-    expect({ code, stderr, leftovers }).toEqual({
-      code: 130,
-      stderr: '\nCancelled.\n',
-      leftovers: [],
-    });
-    expect(stdout).not.toContain('verify');
+    expect({ code, stdout, leftovers }).toEqual({ code: 130, stdout: '', leftovers: [] });
+    expect(stderr).toMatch(/\n\nCancelled\.\n$/);
+    expect(stderr).not.toContain('verify');
   });
 });
 

@@ -36,11 +36,14 @@ export async function runExample(
   onTestFinished(() => void child.kill('SIGKILL'));
   let stdout = '';
   let stderr = '';
-  child.stdout.setEncoding('utf8').on('data', (text: string) => {
-    stdout += text;
-    if (interruptAt && !child.killed && stdout.includes(interruptAt)) child.kill('SIGINT');
-  });
+  child.stdout.setEncoding('utf8').on('data', (text: string) => (stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => (stderr += text));
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', () => {
+      const seen = interruptAt && (stdout + stderr).includes(interruptAt);
+      if (seen && !child.killed) child.kill('SIGINT');
+    });
+  }
   child.stdin.end(input);
   const [code] = (await once(child, 'close')) as [number | null];
   const leftovers = readdirSync(temp).filter((entry) => !entry.startsWith('tsx-'));

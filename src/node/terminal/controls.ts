@@ -60,8 +60,10 @@ export class Controls {
     const paused = status === 'paused' || status === 'pausing';
     if (question && !this.#aside) {
       const overflow = this.#printed === question ? undefined : question.overflow(width);
-      if (overflow) this.#print(overflow);
-      this.#printed = question;
+      if (overflow) {
+        this.#printed = question;
+        this.#print(overflow);
+      }
       const others = waiting.length > 1 ? `Tab next of ${waiting.length}  ` : '';
       return question.draw(width, `${others}Esc keys`);
     }

@@ -93,6 +93,7 @@ function notesOf(node: TreeNode, { body, now }: Moment): Span[] {
   }
   if (status === 'running' && progress !== undefined) note(percent(progress), 'cyan');
   if (items > 0) note(count(items, UNITS[known?.pattern.kind ?? ''] ?? 'item'), 'dim');
+  if (node.failures > 0) note(`${node.failures} failed`, 'red');
   // The block in which a failure began says why.
   if (message && !(status === 'failed' && children.size > 0 && failsWithin(node))) {
     note(oneLine(message), status === 'failed' ? 'red' : 'dim');

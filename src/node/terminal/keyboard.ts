@@ -40,10 +40,15 @@ export class Keyboard {
     return this.#found !== undefined;
   }
 
+  /** Whether it is the process's own terminal. */
+  get isStandard(): boolean {
+    return this.#input === process.stdin;
+  }
+
   /** Does nothing if the input is no terminal, or is another job's. */
   take(): void {
     const input = this.#input;
-    if (this.#found || !input.isTTY || (input === process.stdin && inBackground())) return;
+    if (this.#found || !input.isTTY || (this.isStandard && inBackground())) return;
     this.#found = { raw: input.isRaw === true, flowing: input.readableFlowing === true };
     emitKeypressEvents(input);
     input.on('error', ignore).on('keypress', this.#onKey).resume();

@@ -91,7 +91,7 @@ export class LiveView {
       if (!pressInterrupt()) this.#signal(process.pid, 'SIGINT');
     } else if (key.ctrl && key.name === 'z') {
       // The whole job, since a shell waits for the npm or npx that started this process.
-      if (process.platform !== 'win32') this.#signal(0, 'SIGTSTP');
+      if (process.platform !== 'win32' && this.#keyboard?.isStandard) this.#signal(0, 'SIGTSTP');
     } else {
       this.#controls.press(text, key);
     }

@@ -3,7 +3,7 @@
 import { createInterface, type Interface, type Key } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { messageOf } from '../../../machines/model/wording.js';
-import type { OpenWait, Run } from '../../index.js';
+import type { OpenWait, Run, ValidationError } from '../../index.js';
 import type { Picture } from './screen.js';
 import { cellsOf, widthOf, wrap, type Colour, type Line } from './spans.js';
 import { oneLine, textOf } from './text.js';
@@ -21,6 +21,13 @@ function readingsOf(text: string): unknown[] {
     if (!/^[[{"]/.test(text)) return [text];
     throw new Error(`That is not JSON: ${messageOf(error)}`, { cause: error });
   }
+}
+
+/** The question is in sight, so a schema's objections need no sentence around them. */
+function objectionIn(error: unknown): string {
+  const { issues = [] } = (error ?? {}) as Partial<ValidationError>;
+  const each = issues.map(({ path, message }) => [...path.map(String), message].join(': '));
+  return each.join('; ') || messageOf(error);
 }
 
 function paragraph(text: string, colour: Colour, width: number): Line[] {
@@ -73,7 +80,7 @@ export class Question {
     this.#refusal = undefined;
     try {
       for (const value of readingsOf(text)) {
-        const refusal = await this.#answer(this.wait.id, value).then(() => undefined, messageOf);
+        const refusal = await this.#answer(this.wait.id, value).then(() => undefined, objectionIn);
         this.#refusal = refusal && (this.#refusal ?? refusal);
         if (!refusal) return;
       }

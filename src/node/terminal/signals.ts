@@ -31,9 +31,11 @@ export function onStopSignals(stop: (signal: NodeJS.Signals) => void): () => voi
   }
 
   for (const signal of SIGNALS) process.on(signal, hear);
-  return () => {
+  const stopListening = (): void => {
     for (const signal of SIGNALS) process.off(signal, hear);
   };
+  // A run can end before the echo comes, which would then kill the process while it tidies up.
+  return () => (first ? void setTimeout(stopListening, ECHO_MS).unref() : stopListening());
 }
 
 export function cancellingNotice(signal: NodeJS.Signals): string {

@@ -32,6 +32,8 @@ export class TreeNode {
   open = 0;
   /** How many items it has begun. */
   items = 0;
+  /** How many of them have failed in this attempt. */
+  failures = 0;
   /** Its items in which nothing is open, oldest first. */
   readonly resting = { well: new Set<TreeNode>(), failed: new Set<TreeNode>() };
   /** Goes up over the whole tree with each change, so that the latest can be shown. */
@@ -97,6 +99,7 @@ export class Tree {
   #start(node: TreeNode, { time, attempt }: { time: number; attempt: number }): void {
     if (!isOpen(node.status)) node.startedAt = time;
     node.attempt = attempt;
+    node.failures = 0;
     node.endedAt = node.until = node.message = node.progress = undefined;
     this.#set(node, 'running');
   }
@@ -133,6 +136,7 @@ export class Tree {
       node.open += opened;
       node.changed = this.#changes;
       if (node.index === undefined) continue;
+      if (status === 'failed' && node === block.parent) node.parent.failures++;
       const { resting, children } = node.parent;
       resting.well.delete(node);
       resting.failed.delete(node);
