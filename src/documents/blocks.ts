@@ -102,10 +102,7 @@ const KINDS: Record<string, Kind> = {
   },
   sleep({ sleep }, at, scope) {
     if (typeof sleep !== 'object') return { args: [asDate(sleep)] };
-    const ask =
-      '$cel' in sleep
-        ? toQuestion(sleep.$cel, at('sleep', '$cel'), scope, A_LENGTH)
-        : toQuestion(sleep, at('sleep'), scope);
+    const ask = toQuestion(sleep, at('sleep'), scope, A_LENGTH);
     return { args: [(input: unknown, ctx: StepContext) => andThen(ask?.(input, ctx), asDate)] };
   },
   waitFor(block, at, scope) {

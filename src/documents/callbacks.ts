@@ -62,7 +62,10 @@ export function toQuestion(
   wanted: Wanted = A_CONDITION,
 ): Callback | undefined {
   if (given === undefined) return undefined;
-  if (typeof given === 'object') return lookUp(given, A_STEP, path, scope) as Callback | undefined;
+  if (typeof given === 'object') {
+    if ('$cel' in given) return toQuestion(given.$cel, [...path, '$cel'], scope, wanted);
+    return lookUp(given, A_STEP, path, scope) as Callback | undefined;
+  }
   const evaluate = compile(String(given), path, scope, { wanted });
   return evaluate && ((input, ctx) => evaluate(stepVariables(input, ctx)));
 }
@@ -78,7 +81,7 @@ export function toChoice(
 ): unknown {
   const choices = isMap(among) ? Object.keys(among) : [];
   const ask = toQuestion(given, path, scope, { ...A_CHOICE, choices });
-  if (!ask || typeof given === 'object') return ask;
+  if (!ask || (typeof given === 'object' && 'use' in given)) return ask;
   return (input: unknown, ctx: StepContext) => {
     const choice = ask(input, ctx) ?? undefined;
     return typeof choice === 'boolean' || typeof choice === 'number' ? String(choice) : choice;

@@ -9,7 +9,7 @@ export interface Use {
 }
 
 /** A CEL expression, or a step of the registry that gives the answer. */
-export type Question = string | boolean | Use;
+export type Question = string | boolean | Computed;
 export type Computed = { $cel: string } | Use;
 export type Count = number | 'Infinity';
 export type SchemaDocument = Use | { [keyword: string]: Json };
@@ -36,7 +36,7 @@ export interface RetryDocument {
   maxDelay?: string | number;
   jitter?: number;
   within?: string | number;
-  on?: string | Use | (string | Use)[];
+  on?: string | Computed | (string | Computed)[];
   from?: 'start' | 'failed';
   before?: Recovery;
 }
@@ -56,11 +56,11 @@ export interface BlockDocument extends Action, Attempts {
   branch?: Question;
   arms?: Record<string, BodyDocument>;
   group?: BodyDocument;
-  dynamic?: string | Use;
+  dynamic?: string | Computed;
   parallel?: Record<string, BodyDocument>;
   race?: Record<string, BodyDocument>;
   forEach?: BodyDocument;
-  items?: string | Use;
+  items?: string | Computed;
   discard?: boolean;
   concurrency?: Count;
   onError?: 'cancel' | 'wait' | 'collect';

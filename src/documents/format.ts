@@ -11,8 +11,8 @@ const chainOf: z.ZodType = z.lazy(() => chainFormat);
 const blockOf: z.ZodType = z.lazy(() => block);
 
 const ASKED = 'a CEL expression, or { use, with }';
-const source = named('source', either(ASKED, t.expression, t.use));
-const question = named('question', either(ASKED, t.expression, z.boolean(), t.use));
+const source = named('source', either(ASKED, t.expression, t.cel, t.use));
+const question = named('question', either(ASKED, t.expression, z.boolean(), t.cel, t.use));
 const schema = named('schema', either('a JSON Schema, or { use: name }', t.use, jsonSchema));
 const steps = named('steps', t.listOf(blockOf, 'a list of blocks'));
 const body = named('body', either('a list of blocks, a chain, or { use }', steps, chainOf, t.use));

@@ -5,7 +5,7 @@ export const MAX_SIZE = 1_000_000;
 /** Lists and maps inside each other. A block takes three levels at most, so 100 blocks fit. */
 export const MAX_NESTING = 320;
 export const MAX_PROBLEMS = 200;
-const MAX_VALUES = 100_000;
+export const MAX_VALUES = 100_000;
 const MAX_CHARACTERS = 2_000_000;
 
 export const figure = (n: number): string => n.toLocaleString('en-US');
@@ -23,7 +23,7 @@ export class Budget {
     for (const text of [value, path.at(-1)]) {
       if (typeof text === 'string') this.#characters += text.length;
     }
-    if (++this.#values > MAX_VALUES) return tooMuch(`${figure(MAX_VALUES)} values`);
+    if (++this.#values > MAX_VALUES) return TOO_MANY;
     if (this.#characters > MAX_CHARACTERS) return tooMuch(`${figure(MAX_CHARACTERS)} characters`);
     return undefined;
   }
@@ -31,3 +31,5 @@ export class Budget {
 
 const tooMuch = (limit: string): string =>
   `The document holds more than ${limit}, counting what an alias repeats each time. Split it, or pass large values as input.`;
+
+export const TOO_MANY = tooMuch(`${figure(MAX_VALUES)} values`);

@@ -77,7 +77,13 @@ function toChain(
   return problems.within(path) ? undefined : (built as AnyChain);
 }
 
+const FILE_NAME = /^(?!.*: ).*\.(?:ya?ml|jsonc?)$/i;
+
 function read(given: unknown, problems: Problems): unknown {
+  if (given instanceof URL || (typeof given === 'string' && FILE_NAME.test(given))) {
+    const message = `Found the name of a file, ${show(String(given))}. Read the file, and give loadChain its contents.`;
+    problems.stop(undefined, [], message);
+  }
   if (typeof given === 'string') return readYaml(toText(given, problems), problems);
   if (given instanceof ArrayBuffer) return read(new Uint8Array(given), problems);
   if (ArrayBuffer.isView(given)) {

@@ -63,6 +63,9 @@ function misfit(made: unknown, name: string, role: Role): string {
   // Nobody will wait for it, and its rejection would end the process.
   if (isThenable(made)) made.then(undefined, () => undefined);
   const what = isSchema(made) ? 'a schema' : show(made);
+  if (role === A_CHAIN && isFactory(made)) {
+    return `The registry's ${quote(name)} gives a function. Name an entry that gives a chain, or put the step in a list: [{ name, use }].`;
+  }
   const fix = role.computed === 'asValue' ? ', as (params) => (input, ctx) => output does' : '';
   return `The registry's ${quote(name)} gives ${what}. Name an entry that gives ${role.words}${fix}.`;
 }
@@ -121,7 +124,8 @@ export function lookUp(given: Partial<Use>, role: Role, path: Path, scope: Scope
   } catch (error) {
     if (problems.stopped) throw error;
     const reason = messageOf(error).replace(/\.$/, '');
-    const message = `The registry's ${quote(name)} threw: ${reason}.`;
+    const fix = factory.length > 1 ? ' If it is a step, register a factory of it: () => step.' : '';
+    const message = `The registry's ${quote(name)} threw: ${reason}.${fix}`;
     return problems.add(given.with === undefined ? atName : atParams, message);
   }
 }

@@ -49,8 +49,11 @@ export function toFunction(
     });
 }
 
-function toMatcher(given: string | Use, path: Path, scope: Scope): unknown {
-  if (typeof given !== 'string') return lookUp(given, A_MATCHER, path, scope);
+function toMatcher(given: string | Computed, path: Path, scope: Scope): unknown {
+  if (typeof given !== 'string') {
+    if (!('$cel' in given)) return lookUp(given, A_MATCHER, path, scope);
+    return given.$cel && toMatcher(given.$cel, [...path, '$cel'], scope);
+  }
   const evaluate = compile(given, path, scope, { setting: 'retryOn', wanted: A_CONDITION });
   return (error: unknown) => {
     try {

@@ -5,7 +5,7 @@
 
 import * as z from 'zod';
 import type { Schema } from '../../machines/model/schema.js';
-import { list, messageOf, quote } from '../../machines/model/wording.js';
+import { messageOf, quote } from '../../machines/model/wording.js';
 import type { Path } from './error.js';
 import { isMap, mapValues } from './json.js';
 import { suggest } from './nearest.js';
@@ -68,7 +68,7 @@ const ALONE = {
 };
 
 const KEYWORDS: Record<string, z.ZodType> = {
-  type: t.either(`${list(['string', 'object'])} or another type, or a list`, type, z.array(type)),
+  type: t.either('a type such as "string" or "object", or a list of types', type, z.array(type)),
   ...Object.assign({}, ...Object.values(BY_TYPE)),
   ...ALONE,
   default: t.anything,
@@ -134,11 +134,20 @@ function prepare(given: unknown, path: Path, root: Keywords, problems: Problems)
   return { ...prepared, properties };
 }
 
+/** Left to itself, zod compiles a parser with `new Function`, from text that has the document's keys. */
+function interpreted(schema: z.ZodType): Schema {
+  const validate = (value: unknown): ReturnType<Schema['~standard']['validate']> => {
+    const { data, error } = schema.safeParse(value, { jitless: true });
+    return error ? { issues: error.issues } : { value: data };
+  };
+  return { '~standard': { ...schema['~standard'], validate } };
+}
+
 export function toValidator(given: Keywords, path: Path, problems: Problems): Schema | undefined {
   const prepared = prepare(given, path, given, problems) as z.core.JSONSchema.JSONSchema;
   if (problems.within(path)) return undefined;
   try {
-    return z.fromJSONSchema(prepared, { registry: z.registry() });
+    return interpreted(z.fromJSONSchema(prepared, { registry: z.registry() }));
   } catch (error) {
     return problems.add(path, `This JSON Schema cannot be used (${messageOf(error)}). Correct it.`);
   }

@@ -9,9 +9,10 @@ import * as z from 'zod';
 import { list, quote } from '../../machines/model/wording.js';
 import type { Path } from './error.js';
 import { found, isMap, mapValues } from './json.js';
-import { nearest, suggest } from './nearest.js';
+import { nearest } from './nearest.js';
 import type { Problems } from './problems.js';
 import { IGNORED, UNLIMITED } from './terms.js';
+import { fixForKey, keyMeant } from './unknown-key.js';
 
 type Type = z.core.$ZodType;
 type Shape = Readonly<Record<string, Type>>;
@@ -28,6 +29,14 @@ const wants = (type: Type): string => String(bare(type)._zod.def.error?.({} as n
 function leadOf({ shape }: z.ZodObject): string | undefined {
   for (const key in shape) return shape[key] instanceof z.ZodOptional ? undefined : key;
   return undefined;
+}
+
+/** A block, where a list of them is wanted and no map of its kind is. */
+function isLoneBlock(map: Record<string, unknown>, options: Type[]): boolean {
+  const isLed = (types: Type[]): boolean =>
+    types.some((each) => each instanceof z.ZodObject && Object.hasOwn(map, leadOf(each) ?? ''));
+  const array = options.find((each) => each instanceof z.ZodArray);
+  return array !== undefined && !isLed(options) && isLed(optionsOf(bare(array.element)));
 }
 
 export function checkShape(given: Type, value: unknown, path: Path, problems: Problems): unknown {
@@ -49,6 +58,7 @@ export function checkShape(given: Type, value: unknown, path: Path, problems: Pr
     const record = options.find((each) => each instanceof z.ZodRecord);
     if (record) return checkRecord(record, value, path, problems);
     const kinds = options.filter((each) => each instanceof z.ZodObject);
+    if (isLoneBlock(value, options)) return refuse('Put it in a list, even if it is the only one.');
     return kinds.length > 0 ? checkKind(kinds, value, path, problems) : refuse();
   }
   if (value === Infinity && options.includes(UNLIMITED)) return UNLIMITED.value;
@@ -103,10 +113,9 @@ function checkKind(
       entries.push([key, checkShape(type, value, [...path, key], problems)]);
       continue;
     }
-    const near = nearest(key, absent);
-    meant.add(near);
+    meant.add(key === 'run' ? 'use' : keyMeant(key, absent));
     const owners = leads.filter((_, at) => Object.hasOwn(kinds[at]?.shape ?? {}, key)) as string[];
-    let message = `Unknown key ${quote(key)}. ${suggest(key, absent)}`;
+    let message = `Unknown key ${quote(key)}. ${fixForKey(key, absent, lead)}`;
     if (rivals.includes(key)) message = `"${key}" cannot stand beside "${lead}". Keep one of them.`;
     else if (lead && owners.length > 0 && owners.every(Boolean)) {
       message = `"${key}" goes with ${list(owners, 'or')}, not with "${lead}". Move or remove it.`;
@@ -121,7 +130,7 @@ function checkKind(
     const type = shape[key] as Type;
     const needed = kind || kinds.every((each) => Object.hasOwn(each.shape, key));
     if (!needed || type instanceof z.ZodOptional || meant.has(key)) continue;
-    problems.add(path, `The key "${key}" is missing. Add it, with ${wants(type)}.`);
+    problems.add(path, `The key "${key}" is missing. Give it ${wants(type)}.`);
   }
   return Object.fromEntries(entries);
 }

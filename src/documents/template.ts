@@ -9,6 +9,9 @@ import type { Scope } from './scope.js';
 
 const MARKS = ['$cel', '$literal'];
 
+/** `$cell`, `$CEL`, or `$cel:input` without its space, which would otherwise pass as data. */
+const isSlip = (key: string): boolean => key !== '$cel' && /^\$cell?(:|$)/i.test(key);
+
 export interface Template {
   /** Where the computed parts are, from the template's top. */
   readonly holes: readonly Path[];
@@ -44,6 +47,10 @@ export function toTemplate(root: unknown, path: Path, scope: Scope): Template {
     if (!isMap(value)) return () => value;
     const mark = MARKS.find((each) => Object.hasOwn(value, each));
     if (mark) return marked(value, mark, at);
+    for (const key of Object.keys(value).filter(isSlip)) {
+      const message = `Found the key ${quote(key)}. Write "$cel: " with its space, or put the map in { $literal: … }.`;
+      scope.problems.add([...path, ...at, key], message, 'key');
+    }
     const parts = mapValues(value, (part, key) => read(part, [...at, key]));
     return (fill) => mapValues(parts, (part) => part(fill));
   }
@@ -58,6 +65,6 @@ export const fillIn = (template: Template, variables: Variables): unknown =>
 export function escaped(value: Json): Json {
   if (Array.isArray(value)) return value.map(escaped);
   if (typeof value !== 'object' || value === null) return value;
-  const clashes = MARKS.some((mark) => Object.hasOwn(value, mark));
+  const clashes = Object.keys(value).some((key) => MARKS.includes(key) || isSlip(key));
   return clashes ? { $literal: value } : mapValues(value, escaped);
 }

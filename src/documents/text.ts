@@ -60,5 +60,9 @@ export function toText(given: string | Uint8Array, problems: Problems): string {
       'The text has a NUL character. If it is a UTF-16 file that was read as UTF-8, pass its bytes instead.';
     problems.stop(positionAfter(text.slice(0, text.indexOf('\0'))), [], message);
   }
+  if (text.trimStart().startsWith('```')) {
+    const message = 'This is a Markdown code fence. Remove it, and the one at the end.';
+    problems.stop(positionAfter(text.slice(0, text.indexOf('```'))), [], message);
+  }
   return withoutJsonComments(text);
 }

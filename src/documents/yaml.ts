@@ -7,7 +7,7 @@ import * as YAML from 'yaml';
 import { quote } from '../../machines/model/wording.js';
 import type { Path } from './error.js';
 import { isMap } from './json.js';
-import { Budget, MAX_NESTING, MAX_PROBLEMS, TOO_DEEP } from './limits.js';
+import { Budget, MAX_NESTING, MAX_PROBLEMS, MAX_VALUES, TOO_DEEP, TOO_MANY } from './limits.js';
 import { suggest } from './nearest.js';
 import type { Position, Problems, Spot } from './problems.js';
 
@@ -22,7 +22,10 @@ const OPTIONS = { schema: 'core', resolveKnownTags: false, uniqueKeys: false } a
 const QUOTE_IT = 'If this is an expression or other text, put it in quotes.';
 const HINTS: Partial<Record<YAML.ErrorCode, string>> = {
   BLOCK_AS_IMPLICIT_KEY: `Check the indentation. ${QUOTE_IT}`,
-  BLOCK_IN_FLOW: QUOTE_IT,
+  BAD_INDENT: 'Check the indentation and the brackets.',
+  BLOCK_IN_FLOW: `Check for a missing comma. ${QUOTE_IT}`,
+  MISSING_CHAR: 'Check the indentation and the punctuation, here and on the line above.',
+  MULTILINE_IMPLICIT_KEY: 'Check the indentation, and that ": " with its space follows each key.',
   TAG_RESOLVE_FAILED: QUOTE_IT,
   UNEXPECTED_TOKEN: QUOTE_IT,
   TAB_AS_INDENT: 'Indent with spaces.',
@@ -56,7 +59,8 @@ class Reader {
     );
     if (!first) this.#stop(0, [], 'The document is empty. Give it a "name" and "steps".');
     const slips = [...first.errors, ...first.warnings];
-    for (const { message, code, pos } of slips) {
+    for (const [at, { message, code, pos }] of slips.entries()) {
+      if (slips[at - 1]?.pos[0] === pos[0]) continue;
       this.#add(pos[0], [], `${message.replace(/\.$/, '')}. ${HINTS[code] ?? ''}`.trim());
     }
     if (second) this.#add(second.range[0], [], 'A second document begins here. Keep one a file.');
@@ -69,12 +73,17 @@ class Reader {
     return root;
   }
 
-  /** Feeds the parser by hand, to stop at the first level too many and not at the end of the text. */
+  /** Feeds the parser by hand, to stop at the first limit that is broken and not at the end of the text. */
   *#tokens(): Generator<YAML.CST.Token> {
     const parser = new YAML.Parser(this.#lines.addNewLine);
     this.#lines.addNewLine(0);
     let strays = 0;
+    // Each of these comes with a value, so too many of one kind need not be parsed to be refused.
+    const signs = new Map([',', '-', ':', '?', '[', '{', '---'].map((sign) => [sign, 0]));
     for (const lexeme of new YAML.Lexer().lex(this.#text)) {
+      const seen = signs.get(lexeme);
+      if (seen === MAX_VALUES) this.#stop(parser.offset, [], TOO_MANY);
+      if (seen !== undefined) signs.set(lexeme, seen + 1);
       for (const token of parser.next(lexeme)) {
         if (token.type === 'error') strays++;
         yield token;
@@ -140,7 +149,9 @@ class Reader {
       const at = startOf(pair.key) ?? startOf(node) ?? 0;
       const written = YAML.isAlias(pair.key) ? this.#targets.get(pair.key) : pair.key;
       if (!YAML.isScalar(written)) {
-        this.#add(at, path, `A key must be text. ${QUOTE_IT}`);
+        const isTemplate = this.#text.startsWith('{{', at - 1);
+        const fix = isTemplate ? 'To compute a value, write { $cel: … }, not {{ … }}.' : QUOTE_IT;
+        this.#add(at, path, `A key must be text. ${fix}`);
         continue;
       }
       // As it was typed, so that the keys `1.10` and `null` stay what they look like.

@@ -14,10 +14,11 @@ describeWith('Chromium', 'documents in a browser', (executablePath) => {
   it('load and run in a page that forbids eval', { timeout: 60_000 }, async () => {
     const contents = `
       import { loadChain } from 'stepchart/documents';
+      const mayEval = () => { try { return new Function('return true')(); } catch { return false; } };
       loadChain(new TextEncoder().encode(${JSON.stringify(DOCUMENT)}), { twice: ({ n }) => () => 2 * n })
         .run({})
         .catch(String)
-        .then((output) => (document.querySelector('output').textContent = output));`;
+        .then((output) => (document.querySelector('output').textContent = [output, mayEval()]));`;
     const { outputFiles } = await build({
       stdin: { contents, resolveDir: fileURLToPath(new URL('.', import.meta.url)) },
       tsconfig: fileURLToPath(new URL('../../tsconfig.json', import.meta.url)),
@@ -30,6 +31,6 @@ describeWith('Chromium', 'documents in a browser', (executablePath) => {
     await page.setContent(`
       <meta http-equiv="Content-Security-Policy" content="script-src 'unsafe-inline'">
       <output></output><script>${outputFiles[0].text}</script>`);
-    expect(await page.locator('output:not(:empty)').innerText()).toBe('42');
+    expect(await page.locator('output:not(:empty)').innerText()).toBe('42,false');
   });
 });

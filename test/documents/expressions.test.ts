@@ -1,6 +1,6 @@
 import { loadChain } from 'stepchart/documents';
-import { describe, expect, it } from 'vitest';
-import { messagesOf, Money, withSteps } from './support.js';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { messagesOf, Money, runBlock, withSteps } from './support.js';
 
 const input = {
   count: 7,
@@ -61,6 +61,15 @@ describe('an expression', () => {
     expect(price).toBe(input.price);
   });
 
+  it('is not compiled to JavaScript, and nor is a schema', async () => {
+    const compiled = vi.spyOn(globalThis, 'Function');
+    onTestFinished(() => compiled.mockRestore());
+    const input = { type: 'object', properties: { n: { type: 'integer', default: 2 } } };
+    const { output } = await runBlock({ input, value: { $cel: 'input.n * 2' } }, {});
+    expect(output).toBe(4);
+    expect(compiled).not.toHaveBeenCalled();
+  });
+
   it('sees no input as null', async () => {
     const loaded = loadChain(withSteps({ name: 'it', value: { $cel: 'input == null' } }));
     expect(await loaded.run()).toBe(true);
@@ -68,6 +77,11 @@ describe('an expression', () => {
 
   it.each([
     ['input.cuont', /"input.cuont" at steps\[0\].value.\$cel failed \(No such key: cuont\).*has\(/],
+    ['input.count.a', /No such key: a\)[^"]*$/],
+    ['input.nothing', /own input is "chainInput"/],
+    ['input.list.length', /write size\(a\)/],
+    ['results.it', /only once it has completed/],
+    ["'a' + input.count", /Convert one side/],
     ['input.count / 0', /division by zero/],
     ['input.count * 9007199254740991', /more digits than a number keeps/],
     ['input.list.constructor', /No such key/],
@@ -77,6 +91,34 @@ describe('an expression', () => {
     });
   });
 
+  it('may be written as { $cel } wherever it may be text', async () => {
+    const { output } = await runBlock(
+      {
+        when: { $cel: 'input == 1' },
+        items: { $cel: '[input, 2]' },
+        forEach: [
+          {
+            name: 'route',
+            branch: { $cel: 'input == 2' },
+            arms: {
+              true: [
+                {
+                  name: 'a',
+                  use: 'flaky',
+                  with: { failures: 1 },
+                  retry: { attempts: 2, on: { $cel: "error.code == 'BUSY'" } },
+                },
+              ],
+              false: [{ name: 'b', value: 'one' }],
+            },
+          },
+        ],
+      },
+      1,
+    );
+    expect(output).toEqual(['one', 2]);
+  });
+
   it('is not taken for true because it is truthy', async () => {
     const loaded = loadChain(withSteps({ name: 'it', value: 1, when: 'input' }));
     await expect(loaded.run('false')).rejects.toThrow('gave "false". Make it give true or false');
@@ -84,6 +126,15 @@ describe('an expression', () => {
 
   it.each([
     [{ when: 'input.n >' }, 'not valid CEL'],
+    [{ when: { $cel: 'inptu.n' } }, 'Did you mean "input"?'],
+    [{ when: '${{ input.ok }}' }, 'Write the expression bare'],
+    [{ when: 'input.n === 1' }, 'Compare with == or !='],
+    [{ when: "input.n == 'a=b' and input.ok" }, 'Write &&, || and !'],
+    [{ when: 'input?.ok' }, 'a.?b.orValue'],
+    [{ when: 'input.includes(1)' }, '"item in list"'],
+    [{ when: 'input == “a”' }, 'straight quotes'],
+    [{ when: 'item.ok' }, 'the item is "input"'],
+    [{ when: 'results.build-site' }, "Write results['build-site']"],
     [{ when: 'inptu.n' }, 'Did you mean "input"?'],
     [{ when: "input.startWith('a')" }, 'Did you mean "startsWith"?'],
     [{ when: 'size(input)' }, 'type int. Make it give true or false'],

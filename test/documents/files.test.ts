@@ -77,6 +77,7 @@ describe('the limits', { timeout: 30_000 }, () => {
     ['many bytes', new Uint8Array(1_000_001), '1,000,001 bytes'],
     ['deep brackets', '['.repeat(900_000), '320 deep'],
     ['deep dashes', '- '.repeat(400_000), '320 deep'],
+    ['a long list', `[${'1,'.repeat(490_000)}]`, '100,000 values'],
     ['aliases that double', doubling('1'), '100,000 values'],
     ['aliases of long text', doubling('a'.repeat(100_000)), '2,000,000 characters'],
     ['an alias inside its anchor', 'name: a\nsteps: &s [{ name: b, group: *s }]', 'own anchor'],

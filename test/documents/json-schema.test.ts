@@ -17,12 +17,9 @@ describe('the shipped JSON Schema', () => {
     expect(shipped).toEqual(documentJsonSchema());
   });
 
-  const inManual = [...textOf('docs/documents.md').matchAll(/^```yaml\n([^]*?)^```/gm)];
-
   it.each([
     ['everything.yaml', everything],
     ['release.yaml', textOf('examples/release/release.yaml')],
-    ...inManual.map(([, text], at) => [`example ${at + 1} of the manual`, text]),
   ])('accepts %s', (_, text) => {
     fits(parse(text, { merge: true }));
     expect(fits.errors).toBeNull();

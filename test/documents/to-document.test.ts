@@ -46,6 +46,11 @@ describe('a loaded chain', () => {
 });
 
 describe('a chain built in code', () => {
+  it('keeps data that looks like a misspelt $cel', async () => {
+    const document = toDocument(chain('a').step('b', give({ $cell: 1 })));
+    expect(await loadChain(document, registry).run()).toEqual({ $cell: 1 });
+  });
+
   const built = chain('code', {
     ...{ version: 3, description: 'All', input: whole, timeout: '1h' },
     ...{ defaults: { retry: 2, timeout: '1m' }, codecs: { money: moneyCodec } },

@@ -2,11 +2,12 @@
 
 import type { ASTNode, ParseError } from '@marcbachmann/cel-js';
 import { ValidationError } from '../../../machines/model/errors.js';
-import { messageOf, quote, show } from '../../../machines/model/wording.js';
+import { messageOf, show } from '../../../machines/model/wording.js';
 import { showPath, type Path } from '../error.js';
-import { nearest, suggest } from '../nearest.js';
+import { suggest } from '../nearest.js';
 import type { Scope } from '../scope.js';
 import { environmentFor, VARIABLES, type Setting, type Variables } from './environment.js';
+import { fixAtLoad, fixAtRun } from './fixes.js';
 import { droppedKeys, loosen, nodesOf, resultsRead, textsGiven } from './syntax.js';
 import { fromCel, toCel } from './values.js';
 
@@ -28,25 +29,6 @@ const summaryOf = (error: unknown): string =>
 /** The cause of a failure is the library's error, which has a `code`. */
 export const lacksKey = (error: unknown): boolean =>
   ((error as Error).cause as Partial<ParseError> | undefined)?.code === 'no_such_key';
-
-function fixFor(error: unknown, setting: Setting): string {
-  const { code, node } = error as { code?: string; node?: ASTNode };
-  if (code === 'unknown_variable' && node?.op === 'id') {
-    const near = nearest(node.args, VARIABLES[setting]);
-    const names = suggest(node.args, VARIABLES[setting]);
-    return near ? names : `${names} Text in an expression needs quotes of its own.`;
-  }
-  if (node?.op === 'call' || node?.op === 'rcall') {
-    const names = environmentFor(setting)
-      .getDefinitions()
-      .functions.map(({ name }) => name);
-    const near = nearest(node.args[0], names);
-    if (near && near !== node.args[0]) return `Did you mean ${quote(near)}?`;
-  }
-  return code === 'no_such_overload'
-    ? 'Convert one side, as with string() or double().'
-    : 'Correct the expression.';
-}
 
 export function compile(
   source: string,
@@ -72,7 +54,10 @@ export function compile(
     type = checked.type ?? 'dyn';
   } catch (error) {
     const offset = written((error as Partial<ParseError>).range?.start ?? 0);
-    return report(offset, `This is not valid CEL (${summaryOf(error)}). ${fixFor(error, setting)}`);
+    return report(
+      offset,
+      `This is not valid CEL (${summaryOf(error)}). ${fixAtLoad(error, source, setting)}`,
+    );
   }
   if (wanted && !type.startsWith('dyn') && !wanted.types.test(type)) {
     report(0, `This expression gives a value of type ${type}. Make it give ${wanted.words}.`);
@@ -97,9 +82,7 @@ export function compile(
     try {
       value = fromCel(program(new Map(used.map((name) => [name, toCel(variables(name))]))));
     } catch (cause) {
-      const fix = lacksKey({ cause })
-        ? 'Where a key may be absent, write has(a.b) or a.?b.orValue(…).'
-        : 'Correct it, or the value that it reads.';
+      const fix = fixAtRun(cause);
       const error = new ValidationError(`${where} failed (${summaryOf(cause)}). ${fix}`);
       throw Object.defineProperty(error, 'cause', { value: cause, configurable: true });
     }
