@@ -65,7 +65,7 @@ function install(project: string, source: string): void {
   for (const name of ['inspector.mts', 'inspector.cts']) {
     copyFileSync(join(fixtures, 'inspector.ts'), join(project, name));
   }
-  for (const name of ['both-formats.js', 'hooks.ts']) {
+  for (const name of ['both-formats.js', 'hooks.ts', 'greet.yaml', 'greet.ts']) {
     copyFileSync(join(fixtures, name), join(project, name));
   }
 }
@@ -82,6 +82,12 @@ function execute(project: string, ...args: string[]): void {
   assert.equal(output, 'finished');
 }
 
+/** Runs a chain with the `stepchart` command that npm has linked. */
+function greet(project: string, file: string): void {
+  const command = join(project, 'node_modules', '.bin', 'stepchart');
+  assert.equal(run(project, command, 'run', file, '--input', '{"name":"Ada"}'), '"Hello, Ada"');
+}
+
 function checkInstall(label: string, project: string, source: string): void {
   check(`${label}: installs`, () => install(project, source));
   check(`${label}: type-checks under NodeNext, as ESM and as CommonJS`, () =>
@@ -96,8 +102,10 @@ function checkInstall(label: string, project: string, source: string): void {
     compile(project, '--module', 'nodenext', 'inspector.mts', 'inspector.cts');
     for (const name of ['inspector.mjs', 'inspector.cjs']) execute(project, `out/${name}`);
   });
+  check(`${label}: its command runs a document`, () => greet(project, 'greet.yaml'));
   // Only now, so that the checks above show that nothing else needs them.
   check(`${label}: takes its optional peers`, () => add(project, ...optionalPeers));
+  check(`${label}: its command runs a TypeScript module`, () => greet(project, 'greet.ts'));
   check(`${label}: nests chains made by require and by import`, () =>
     execute(project, 'both-formats.js', ...specifiers),
   );

@@ -11,7 +11,7 @@ const project = useProjects();
 const CTRL_C = '\x03';
 const UNDOABLE = `.step('first', () => 1, { undo: () => note('undone') })`;
 
-describeWith('script', 'on a terminal', (script) => {
+describeWith("util-linux's script", 'on a terminal', (script) => {
   /** `line` is shell text, in which "$S" is the command. The terminal's mode is noted around it. */
   function open(
     blocks: string,

@@ -5,7 +5,8 @@ import { onPath } from './programs.js';
 
 const commands = {
   Graphviz: ['dot'],
-  script: ['script'],
+  // The one of macOS takes other options.
+  "util-linux's script": process.platform === 'linux' ? ['script'] : [],
   Redis: ['redis-server'],
   PostgreSQL: ['initdb'],
   Chromium: ['chromium', 'chromium-browser', 'google-chrome'],

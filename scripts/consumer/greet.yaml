@@ -1,0 +1,4 @@
+name: greet
+steps:
+  - name: hello
+    value: { $cel: '"Hello, " + input.name' }
