@@ -12,8 +12,10 @@
  */
 
 import { callActor } from './actors/call.js';
-import { first, type Chart, type Implementations, type State, type Transition } from './chart.js';
+import { first, type Chart, type Implementations } from './chart.js';
+import type { State, States, Transition } from './chart.js';
 import { fallbackState, toFallback } from './fallback.js';
+import { stateKey } from './model/names.js';
 import { completed, SKIPPED } from './model/outcome.js';
 import { validate } from './model/schema.js';
 import type { Block } from './model/tree.js';
@@ -22,9 +24,8 @@ import type { Lane } from './record/lane.js';
 import { retryStates, toRetry } from './retry.js';
 import { toUnwind, unwindState } from './unwind.js';
 
-/** Where a block stands, and the two ways out of it. Both must close the block. */
-export interface Slot {
-  readonly at: string;
+/** The two ways out of a block. Both must close it. */
+export interface Ways {
   readonly next: Transition;
   readonly exit: Transition;
 }
@@ -75,8 +76,11 @@ const options: Implementations = {
   },
 };
 
-export function blockState(chart: Chart, block: Block, slot: Slot): State {
+/** The states of a block, to stand inside the state `parent`. */
+export function blockStates(chart: Chart, parent: string, block: Block, ways: Ways): States {
   const { when, tags, description } = block.policy;
+  const key = stateKey(block.name);
+  const at = `${parent}.${key}`;
   chart.use(options);
   chart.use(block.pattern);
   const labels: State = {
@@ -86,32 +90,45 @@ export function blockState(chart: Chart, block: Block, slot: Slot): State {
     // `hasTag('paused')` must keep its one meaning.
     ...(tags && { tags: tags.filter((tag) => tag !== 'paused') }),
   };
-  if (!when) return { ...labels, ...attempts(chart, block, slot) };
-  return {
-    ...labels,
-    initial: '$when',
-    states: {
-      $when: chart.working(`${slot.at}.$when`, 'when', [
-        { guard: 'isCompleted', target: `${slot.at}.$run` },
-        ...first('settleAttempt', [{ guard: 'isSkipped', ...slot.next }, slot.exit]),
-      ]),
-      $run: attempts(chart, block, { ...slot, at: `${slot.at}.$run` }),
-    },
-  };
+  if (when) {
+    const $when = chart.working(`${at}.$when`, 'when', [
+      { guard: 'isCompleted', target: `${at}.$run` },
+      ...first('settleAttempt', [{ guard: 'isSkipped', ...ways.next }, ways.exit]),
+    ]);
+    const $run = attempts(chart, `${at}.$run`, block, ways);
+    return { [key]: { ...labels, initial: '$when', states: { $when, $run } } };
+  }
+  if (chart.isRoot || settles(block)) {
+    return { [key]: { ...labels, ...attempts(chart, at, block, ways) } };
+  }
+  // A state without substates costs XState a fifth less. This one has no pause to show, so it needs none.
+  const backoff = `$backoff-${key}`;
+  const { invoke, states } = attempts(chart, at, block, ways, `${parent}.${backoff}`);
+  return { [key]: { ...labels, invoke }, [backoff]: states?.$backoff as State };
 }
 
+/** It has a `$settle` state. */
+const settles = ({ pattern, policy }: Block): boolean =>
+  pattern.kind !== 'step' || policy.fallback !== undefined || policy.retry?.before !== undefined;
+
 /** Everything inside `when`. */
-function attempts(chart: Chart, block: Block, { at, next, exit }: Slot): State {
+function attempts(
+  chart: Chart,
+  at: string,
+  block: Block,
+  { next, exit }: Ways,
+  backoff = `${at}.$backoff`,
+): State {
   const { retry, fallback, input, output } = block.policy;
   const isStep = block.pattern.kind === 'step';
   // Any step may return `pending()`.
   const retries = isStep || retry !== undefined;
-  const hasSettle = !isStep || fallback !== undefined || retry?.before !== undefined;
+  const hasSettle = settles(block);
   const checksInput = !isStep && input !== undefined;
   const checksOutput = !isStep && output !== undefined;
 
   const verdict = [
-    ...(retries ? [toRetry(at)] : []),
+    ...(retries ? [toRetry(backoff)] : []),
     ...(fallback ? [toFallback(at)] : []),
     { guard: 'goesOn', ...next },
     exit,

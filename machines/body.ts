@@ -9,7 +9,7 @@
  */
 
 import { callActor } from './actors/call.js';
-import { blockState } from './block.js';
+import { blockStates } from './block.js';
 import { first, type Chart, type Implementations, type States, type Transition } from './chart.js';
 import { ValidationError } from './model/errors.js';
 import { failed } from './model/outcome.js';
@@ -80,12 +80,15 @@ export interface BodyStates {
   readonly states: States;
 }
 
-/** The states of a body, to stand inside the state `at`. `after` is taken once the body has closed. */
+/**
+ * The states of a body, to stand inside the state `at`. `after` is taken once the body has closed; without
+ * it, the chart ends with the body.
+ */
 export function bodyStates(
   chart: Chart,
   at: string,
   body: Body,
-  after: readonly Transition[],
+  after?: readonly Transition[],
   alwaysStarts = false,
 ): BodyStates {
   const keys = body.blocks.map(({ name }) => stateKey(name));
@@ -100,9 +103,8 @@ export function bodyStates(
     ]);
   }
   body.blocks.forEach((block, index) => {
-    const key = keys[index] ?? '';
-    const slot = { at: to(key), next: leave(keys[index + 1]), exit: leave() };
-    states[key] = blockState(chart, block, slot);
+    const ways = { next: leave(keys[index + 1]), exit: leave() };
+    Object.assign(states, blockStates(chart, at, block, ways));
   });
   return {
     initial: starts ? '$start' : (keys[0] ?? ''),
@@ -115,12 +117,15 @@ export function endStates(
   chart: Chart,
   at: string,
   body: Body,
-  after: readonly Transition[],
+  after: readonly Transition[] | undefined,
 ): States {
   chart.use(sequence);
+  if (!after && !body.unwinds) return { $end: { type: 'final', entry: ['endBody', 'closeBody'] } };
   const unwinding = body.unwinds ? [toUnwind(`${at}.$unwind`)] : [];
+  const closing = first('closeBody', after ?? [{ target: `${at}.$done` }]);
   return {
-    $end: { entry: ['endBody'], always: [...unwinding, ...first('closeBody', after)] },
+    $end: { entry: ['endBody'], always: [...unwinding, ...closing] },
     ...(body.unwinds && { $unwind: unwindState(chart, `${at}.$unwind`, `${at}.$end`) }),
+    ...(!after && { $done: { type: 'final' } }),
   };
 }

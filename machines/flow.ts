@@ -11,7 +11,7 @@
 
 import { callActor } from './actors/call.js';
 import { beginState } from './begin.js';
-import { blockState } from './block.js';
+import { blockStates } from './block.js';
 import { endStates, enterBody } from './body.js';
 import { first, type Pattern, type Site, type States, type Transition } from './chart.js';
 import { forgetRound, takeSummary } from './journal/pruning.js';
@@ -70,11 +70,11 @@ function nodeStates({ chart, at }: Site, node: Block, exits: Exits): States {
   const key = stateKey(node.name);
   const [route, after] = [`$route-${key}`, `$after-${key}`];
   const leave = (to: string): Transition => ({ target: `${at}.${to}`, actions: ['closeVisit'] });
-  const slot = { at: `${at}.${key}`, next: leave(exits.route ? route : after), exit: leave(after) };
+  const ways = { next: leave(exits.route ? route : after), exit: leave(after) };
   const routed = first('takeRoute', [{ target: `${at}.${after}` }]);
   const jump = { guard: 'hasJumped', target: `${at}.$enter` };
   return {
-    [key]: blockState(chart, node, slot),
+    ...blockStates(chart, at, node, ways),
     ...(exits.route && { [route]: chart.working(`${at}.${route}`, 'route', routed) }),
     [after]: { always: toNodes(at, successors(exits), jump) },
   };

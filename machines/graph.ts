@@ -8,7 +8,7 @@
 
 import type { AnyStateMachine } from 'xstate';
 import { beginState } from './begin.js';
-import { blockState } from './block.js';
+import { blockStates } from './block.js';
 import { endStates } from './body.js';
 import type { Implementations, Pattern } from './chart.js';
 import { stateKey } from './model/names.js';
@@ -31,10 +31,9 @@ const node: Implementations = {
 function nodeChart({ settings }: RunState, block: Block): AnyStateMachine {
   return settings.childChart(block, block.name, (chart, at) => {
     chart.use(node);
-    const key = stateKey(block.name);
     const leave = { target: `${at}.$done`, actions: ['closeNode'] };
-    const state = blockState(chart, block, { at: `${at}.${key}`, next: leave, exit: leave });
-    return { initial: key, states: { [key]: state, $done: { type: 'final' } } };
+    const states = blockStates(chart, at, block, { next: leave, exit: leave });
+    return { initial: stateKey(block.name), states: { ...states, $done: { type: 'final' } } };
   });
 }
 

@@ -38,10 +38,7 @@ const retry: Implementations = {
   },
 };
 
-export const toRetry = (at: string): Transition => ({
-  guard: 'willRetry',
-  target: `${at}.$backoff`,
-});
+export const toRetry = (target: string): Transition => ({ guard: 'willRetry', target });
 
 export function retryStates(
   chart: Chart,

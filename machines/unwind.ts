@@ -74,7 +74,7 @@ export function unwindState(chart: Chart, at: string, back: string): State {
   chart.use(unwind);
   chart.use(step);
   const close = { target: back, actions: ['closeHook'] };
-  const hook = chart.working(at, 'attempt', [toRetry(at), close]);
+  const hook = chart.working(at, 'attempt', [toRetry(`${at}.$backoff`), close]);
   return {
     entry: ['openHook'],
     ...hook,

@@ -133,10 +133,8 @@ export class Bodies implements Roster {
     );
     // XState starts what a first state invokes before it runs that state's entry actions.
     if (!hasStartState(body)) lane.current = lane.body.openBlock();
-    const chart = owner.run.settings.childChart(body, name, (child, at) => {
-      const { initial, states } = bodyStates(child, at, body, [{ target: `${at}.$done` }]);
-      return { initial, states: { ...states, $done: { type: 'final' } } };
-    });
+    const { childChart } = owner.run.settings;
+    const chart = childChart(body, name, (child, at) => bodyStates(child, at, body));
     return { path, lane, chart };
   }
 
