@@ -47,6 +47,10 @@ const COMMAND_TRANSITIONS = Object.fromEntries(
 /** Makes the run that an actor's `input` asks for. */
 export type RunFactory = (input: unknown) => RunState;
 
+/** `start` has made its run already. */
+const isContext = (input: unknown): input is LaneContext =>
+  typeof input === 'object' && input !== null && Object.hasOwn(input, LANE);
+
 export function compileRoot(body: Body, createRun: RunFactory): AnyStateMachine {
   const { name = '', description, version } = body.header ?? {};
   const chart = new Chart(true);
@@ -59,6 +63,7 @@ export function compileRoot(body: Body, createRun: RunFactory): AnyStateMachine 
     description,
     version: version?.toString(),
     context({ input, self }: { input: unknown; self: RunState['actor'] }): LaneContext {
+      if (isContext(input)) return input;
       const run = createRun(input);
       run.actor = self;
       return toContext(new Lane(run.root));

@@ -1,4 +1,4 @@
-import type { ActorLogic, AnyActorScope, AnyEventObject, Snapshot } from 'xstate';
+import type { ActorLogic, AnyActorRef, AnyActorScope, AnyEventObject, Snapshot } from 'xstate';
 import type { Move, Unfiled } from '../journal/entries.js';
 import type { Page } from '../journal/page.js';
 import type { Player } from '../journal/replay.js';
@@ -84,47 +84,55 @@ export abstract class Task implements Player {
 /** A symbol keeps the lane out of what inspectors serialise. */
 const INSIDE = Symbol('task');
 
-type TaskSnapshot = Snapshot<Outcome['status']> & {
-  readonly [INSIDE]?: { readonly lane: Lane; task: Task | undefined };
-};
+/** It holds the lane until the actor starts, and then the task. */
+type TaskSnapshot = Snapshot<Outcome['status']> & { [INSIDE]?: Lane | Task };
+
+const active = (lane?: Lane): TaskSnapshot => ({
+  status: 'active',
+  output: undefined,
+  error: undefined,
+  [INSIDE]: lane,
+});
+
+/** For a task's actor that was restored, and so had no input. */
+export function giveLane(actor: AnyActorRef, lane: Lane): void {
+  (actor.getSnapshot() as TaskSnapshot)[INSIDE] = lane;
+}
 
 export type TaskActor = ActorLogic<TaskSnapshot, AnyEventObject, LaneContext>;
 
 /** Actor logic around a task. It costs less than `fromPromise`, which makes a signal for every actor. */
 export function taskActor(create: (lane: Lane, host: AnyActorScope) => Task): TaskActor {
   return {
-    getInitialSnapshot: (_, context) => ({
-      status: 'active',
-      output: undefined,
-      error: undefined,
-      [INSIDE]: { lane: context[LANE], task: undefined },
-    }),
+    getInitialSnapshot: (_, context) => active(context[LANE]),
     start(snapshot, host) {
       const inside = snapshot[INSIDE];
-      if (!inside) {
+      // React's StrictMode starts an actor a second time with the same snapshot.
+      const lane = inside instanceof Task ? inside.lane : inside;
+      if (!lane) {
         throw new Error(
           'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Keep a run with run.checkpoint() or a store instead.',
         );
       }
-      const task = (inside.task = create(inside.lane, host));
-      const { replay } = inside.lane.run.journal;
+      const task = (snapshot[INSIDE] = create(lane, host));
+      const { replay } = lane.run.journal;
       if (replay) replay.park(task.page, task);
       else task.start();
     },
     transition(snapshot, event) {
-      const inside = snapshot[INSIDE];
-      if (!inside) return snapshot;
+      const task = snapshot[INSIDE];
+      if (!(task instanceof Task)) return snapshot;
       if (event === DONE) {
-        return { status: 'done', output: inside.lane.outcome.status, error: undefined };
+        return { status: 'done', output: task.lane.outcome.status, error: undefined };
       }
       if (event.type === 'xstate.stop') {
-        inside.task?.stop();
+        task.stop();
         return { status: 'stopped', output: undefined, error: undefined };
       }
-      inside.task?.receive?.(event);
+      task.receive?.(event);
       return snapshot;
     },
     getPersistedSnapshot: () => ({ status: 'active', output: undefined, error: undefined }),
-    restoreSnapshot: (persisted) => persisted as TaskSnapshot,
+    restoreSnapshot: () => active(),
   };
 }

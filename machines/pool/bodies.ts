@@ -131,7 +131,6 @@ export class Bodies implements Roster {
     const lane = new Lane(
       BodyFrame.open(body, { owner, path, input, index, scope, alone, onDoom }),
     );
-    // XState starts what a first state invokes before it runs that state's entry actions.
     if (!hasStartState(body)) lane.current = lane.body.openBlock();
     const { childChart } = owner.run.settings;
     const chart = childChart(body, name, (child, at) => bodyStates(child, at, body));

@@ -3,15 +3,16 @@
  * and `dynamic`. Regions of a parallel state would cost more with each one that is added; these do not.
  */
 
-import { createActor, type AnyActorRef, type AnyActorScope, type AnyEventObject } from 'xstate';
+import type { AnyActorRef, AnyActorScope, AnyEventObject } from 'xstate';
 import type { LaunchMove, Move } from '../journal/entries.js';
+import { chartActor } from '../actors/chart-actor.js';
 import { Task, taskActor, type TaskActor } from '../actors/task.js';
 import { inTurn } from '../actors/turn.js';
 import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import type { BlockFrame } from '../record/block-frame.js';
 import type { Gated } from '../record/gate.js';
-import { toContext, type Lane } from '../record/lane.js';
+import type { Lane } from '../record/lane.js';
 import { Scope, type Stop, type Watcher } from '../record/scope.js';
 import type { PoolBlock, Roster, Ticket } from './roster.js';
 import { SOURCE, Verdict } from './verdict.js';
@@ -126,7 +127,6 @@ class Pool extends Task implements Gated, Watcher {
   /** A source that answers later launches its member by itself. */
   #take(): Ticket | null | undefined {
     const broke = (error: unknown): undefined => {
-      this.#sourceBroke = true;
       if (this.#scope.stop || this.over) return;
       const move = { kind: 'broke', role: this.role, value: error } as const;
       this.run.journal.move(this.page, move, () => this.#broke(error));
@@ -165,8 +165,7 @@ class Pool extends Task implements Gated, Watcher {
       alone: verdict.absorbsFailures,
       onDoom: (failure) => verdict.doom(ticket.index, failure),
     });
-    const input = toContext(lane, path);
-    const actor = createActor(chart, { id: path, parent: this.host.self, input });
+    const actor = chartActor(chart, lane, { id: path, parent: this.host.self });
     this.#running.set(path, { ticket, move, lane, actor });
     actor.start();
   }

@@ -1,20 +1,21 @@
 /** From a chain to a running actor. */
 
-import {
-  createActor,
-  type AnyActorRef,
-  type AnyStateMachine,
-  type EventObject,
-  type InspectionEvent,
-  type MachineContext,
-  type MetaObject,
-  type ParameterizedObject,
-  type ProvidedActor,
-  type StateMachine,
-  type StateSchema,
-  type StateValue,
+import type {
+  AnyActorRef,
+  AnyStateMachine,
+  EventObject,
+  InspectionEvent,
+  MachineContext,
+  MetaObject,
+  ParameterizedObject,
+  ProvidedActor,
+  StateMachine,
+  StateSchema,
+  StateValue,
 } from 'xstate';
+import { chartActor } from '../../machines/actors/chart-actor.js';
 import type { Body } from '../../machines/model/tree.js';
+import { Lane } from '../../machines/record/lane.js';
 import type { RunResult } from '../../machines/record/result.js';
 import { RunState } from '../../machines/record/run-state.js';
 import type { ChainEvent } from '../../machines/run.js';
@@ -42,19 +43,6 @@ export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = St
   StateSchema
 >;
 
-/** The actor input by which `start` hands the machine a run that has its options already. */
-class Handover {
-  readonly #state: RunState;
-
-  constructor(state: RunState) {
-    this.#state = state;
-  }
-
-  get state(): RunState {
-    return this.#state;
-  }
-}
-
 const machines = new WeakMap<Body, AnyStateMachine>();
 
 /** Without options, the one machine that serves all runs of the chain. */
@@ -64,9 +52,7 @@ export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   const options = checkOptions(MACHINE, given, runSubject(body));
   // Refuses a wrong `startAt` here, where it is written.
   toSettings(body, options);
-  machine = compileRoot(body, (input) =>
-    input instanceof Handover ? input.state : new RunState(body, input, toSettings(body, options)),
-  );
+  machine = compileRoot(body, (input) => new RunState(body, input, toSettings(body, options)));
   if (given === undefined) machines.set(body, machine);
   return machine;
 }
@@ -109,7 +95,7 @@ export function actorFor(
   observer: RunOptions['inspect'],
 ): AnyActorRef {
   const inspect = observer && harmless(observer, state);
-  return createActor(machineOf(body), { input: new Handover(state), inspect });
+  return (state.actor = chartActor(machineOf(body), new Lane(state.root), { inspect }));
 }
 
 export function startRun({ state, actor }: Prepared): Run {

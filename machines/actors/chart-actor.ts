@@ -1,0 +1,35 @@
+import { createActor, type AnyActorRef, type AnyMachineSnapshot } from 'xstate';
+import type { ActorOptions, AnyStateMachine, Snapshot } from 'xstate';
+import { toContext, type Lane } from '../record/lane.js';
+import { giveLane } from './task.js';
+
+const starts = new WeakMap<AnyStateMachine, Snapshot<unknown>>();
+
+/**
+ * The actor that takes a lane through a chart, not yet started.
+ *
+ * A chart's initial transition is the same every time, and costs as much as a step. So it is made once,
+ * and each actor is restored from where it led. A restored actor runs no entry actions: if the chart
+ * begins with a block, the lane must have opened it.
+ */
+export function chartActor(
+  chart: AnyStateMachine,
+  lane: Lane,
+  options: Pick<ActorOptions<AnyStateMachine>, 'id' | 'parent' | 'inspect'>,
+): AnyActorRef {
+  const context = toContext(lane, options.id);
+  let start = starts.get(chart);
+  if (!start) {
+    const persisted = createActor(chart, { input: context }).getPersistedSnapshot();
+    // Its context would keep the first run alive.
+    starts.set(chart, (start = Object.assign(persisted, { context: undefined })));
+  }
+  const snapshot = { ...start, context };
+  const { id, parent, inspect } = options;
+  const actor = createActor(chart, { id, parent, inspect, snapshot });
+  const { children } = actor.getSnapshot() as AnyMachineSnapshot;
+  for (const task of Object.values<AnyActorRef>(children as Record<string, AnyActorRef>)) {
+    giveLane(task, lane);
+  }
+  return actor;
+}
