@@ -1,6 +1,5 @@
 /** From the text of a checkpoint, or the chunks in a store, to a journal that fits the chain. */
 
-import * as z from 'zod/mini';
 import type { Entry, Head } from '../../machines/journal/entries.js';
 import { changed } from '../../machines/journal/fit.js';
 import { Page } from '../../machines/journal/page.js';
@@ -22,13 +21,18 @@ export interface Read {
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 
-const CHUNK = z.object({
-  version: z.literal(FORMAT_VERSION),
-  seq: z.custom<number>(isCount),
-  checksum: z.optional(z.number()),
-  drop: z.optional(z.array(z.custom<number>(isCount))),
-  entries: z.custom<unknown[]>(Array.isArray),
-});
+interface Chunk<Of> {
+  readonly seq: number;
+  readonly checksum?: number;
+  readonly drop?: number[];
+  readonly entries: Of[];
+}
+
+function isChunk(json: object): json is Chunk<unknown> {
+  const { version, seq, checksum = 0, drop = [], entries } = json as Record<string, unknown>;
+  const lists = Array.isArray(entries) && Array.isArray(drop) && drop.every(isCount);
+  return lists && version === FORMAT_VERSION && isCount(seq) && typeof checksum === 'number';
+}
 
 /** The fields that each kind of entry must have, besides `seq` and `path`. */
 const FIELDS: Record<Entry['kind'], string> = {
@@ -84,11 +88,7 @@ function unreadable(what: string, why: string, cause?: unknown): RestoreError {
   return new RestoreError(`${what} cannot be restored: ${why}.`, 'UNREADABLE', { cause });
 }
 
-function readChunk(
-  body: Body,
-  text: unknown,
-  what: string,
-): z.output<typeof CHUNK> & { entries: Entry[] } {
+function readChunk(body: Body, text: unknown, what: string): Chunk<Entry> {
   const fix = 'Give it the whole text that run.checkpoint() returned';
   if (typeof text !== 'string') throw unreadable(what, `it is ${show(text)}. ${fix}`);
   let json: unknown;
@@ -112,8 +112,8 @@ function readChunk(
       'NEWER_FORMAT',
     );
   }
-  const { data: chunk } = z.safeParse(CHUNK, parsed);
-  if (!chunk) throw unreadable(what, DAMAGED);
+  const chunk: object = parsed;
+  if (!isChunk(chunk)) throw unreadable(what, DAMAGED);
   if (chunk.checksum !== undefined && chunk.checksum !== checksumOf(chunk.seq, chunk.entries)) {
     throw unreadable(
       what,

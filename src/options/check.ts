@@ -1,22 +1,26 @@
 /** Checks options where they are written, and words what is wrong with them. */
 
-import * as z from 'zod/mini';
 import { A_DURATION, toMilliseconds } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
 import type { Schema } from '../../machines/model/schema.js';
 import type { Callback } from '../../machines/model/tree.js';
 import { capital, list, quote, show } from '../../machines/model/wording.js';
 
-/** The options that something takes. The `error` of each schema completes "Give it …". */
-export type Shape = Readonly<Record<string, z.ZodMiniType>>;
-export type Checked<Of extends Shape> = { [Key in keyof Of]?: z.output<Of[Key]> };
-
-export function rule<Value>(
-  wants: string,
-  test: (value: unknown) => unknown,
-): z.ZodMiniType<Value> {
-  return z.custom<Value>((value) => Boolean(test(value)), { error: wants });
+/** A test and its wording. No schema library would do more here, and each would add to every bundle. */
+export interface Rule<Value = unknown> {
+  /** Completes "Give it …". */
+  readonly wants: string;
+  readonly test: (value: unknown) => value is Value;
 }
+
+/** The options that something takes. */
+export type Shape = Readonly<Record<string, Rule>>;
+export type Checked<Of extends Shape> = {
+  [Key in keyof Of]?: Of[Key] extends Rule<infer Value> ? Value : never;
+};
+
+export const rule = <Value>(wants: string, test: (value: unknown) => unknown): Rule<Value> =>
+  ({ wants, test }) as Rule<Value>;
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -29,13 +33,13 @@ export const isDuration = (value: unknown): boolean => toMilliseconds(value) !==
 export const isCount = (value: unknown, least: number): boolean =>
   value === Infinity || (Number.isInteger(value) && (value as number) >= least);
 
-export const count = (least: number): z.ZodMiniType<number> =>
+export const count = (least: number): Rule<number> =>
   rule(`a whole number of ${least} or more, or Infinity`, (value) => isCount(value, least));
 
-export const oneOf = <const Word extends string>(...words: Word[]): z.ZodMiniType<Word> =>
+export const oneOf = <const Word extends string>(...words: Word[]): Rule<Word> =>
   rule(list(words, 'or'), (value) => words.includes(value as Word));
 
-export const withMethods = <Value>(...names: string[]): z.ZodMiniType<Value> =>
+export const withMethods = <Value>(...names: string[]): Rule<Value> =>
   rule(
     `an object with the methods ${list(names)}`,
     (value) => isObject(value) && names.every((name) => isFunction(value[name])),
@@ -61,14 +65,13 @@ export function badValue(subject: string, what: string, value: unknown, wants: s
 
 /** Throws unless `value` fits. */
 export function checkValue<Value>(
-  type: z.ZodMiniType<Value>,
+  type: Rule<Value>,
   value: unknown,
   subject: string,
   what: string,
 ): Value {
-  const { error, data } = z.safeParse(type, value);
-  if (error) throw badValue(subject, what, value, error.issues[0]?.message ?? 'another value');
-  return data;
+  if (type.test(value)) return value;
+  throw badValue(subject, what, value, type.wants);
 }
 
 /** An option set to `undefined` counts as absent. `within` names the option that holds these. */
@@ -85,13 +88,14 @@ export function checkOptions<Of extends Shape>(
   const checked: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(options)) {
     const type = Object.hasOwn(shape, key) ? shape[key] : undefined;
-    const full = quote(within ? `${within}.${key}` : key);
-    if (!type) {
+    if (!type || (value !== undefined && !type.test(value))) {
+      const full = quote(within ? `${within}.${key}` : key);
+      if (type) throw badValue(subject, full, value, type.wants);
       throw new DefinitionError(
         `${capital(subject)} has the unknown option ${full}. Use ${list(Object.keys(shape), 'or')}.`,
       );
     }
-    if (value !== undefined) checked[key] = checkValue(type, value, subject, full);
+    if (value !== undefined) checked[key] = value;
   }
   return checked as Checked<Of>;
 }
