@@ -60,8 +60,13 @@ function decide(
 /** An error may say how long to keep away, as an HTTP response does with `Retry-After`. */
 function leastDelay(outcome: Failed | Pending): number {
   const error = outcome.status === 'failed' ? outcome.error : undefined;
-  const asked = (error as { retryAfterMs?: unknown } | null | undefined)?.retryAfterMs;
-  return Number.isFinite(asked) ? (asked as number) : 0;
+  try {
+    const asked = (error as { retryAfterMs?: unknown } | null | undefined)?.retryAfterMs;
+    return Number.isFinite(asked) ? (asked as number) : 0;
+  } catch {
+    // Anything can be thrown, even a value that cannot be read.
+    return 0;
+  }
 }
 
 function delayAfter(frame: BlockFrame, retry: RetryPolicy, error: () => unknown): number {
