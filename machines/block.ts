@@ -98,7 +98,7 @@ export function blockStates(chart: Chart, parent: string, block: Block, ways: Wa
     const $run = attempts(chart, `${at}.$run`, block, ways);
     return { [key]: { ...labels, initial: '$when', states: { $when, $run } } };
   }
-  if (chart.isRoot || settles(block)) {
+  if (chart.showsPause || settles(block)) {
     return { [key]: { ...labels, ...attempts(chart, at, block, ways) } };
   }
   // A state without substates costs XState a fifth less. This one has no pause to show, so it needs none.

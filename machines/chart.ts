@@ -81,11 +81,14 @@ const pause: Implementations = {
 /** One statechart that is being written. It collects the implementations that its states name. */
 export class Chart {
   readonly used = new Set<Implementations>([pause]);
-  /** The run's own chart, as opposed to the child chart of a concurrent arm, item or node. */
-  readonly isRoot: boolean;
+  /**
+   * The gate holds the work, and `$paused` only shows that. A child chart leaves it out, since a pause is
+   * the whole run's, and so does a root whose actor nobody is given.
+   */
+  readonly showsPause: boolean;
 
-  constructor(isRoot: boolean) {
-    this.isRoot = isRoot;
+  constructor(showsPause: boolean) {
+    this.showsPause = showsPause;
   }
 
   use(implementations: Implementations): void {
@@ -94,13 +97,13 @@ export class Chart {
 
   /**
    * A state that invokes one task and leaves when that is done. Leaving would stop the task, so a
-   * pause is a substate. Only the root chart shows it: a pause is the whole run's.
+   * pause is a substate.
    */
   working(at: string, src: string, onDone: readonly Transition[]): State {
     // The id is the state's place below the root, which makes it unique and readable.
     const id = at.split('.').slice(1).join('/');
     const invoke = { id, src, input: passContext, onDone };
-    return this.isRoot ? { invoke, initial: '$running', states: SHOWS_PAUSE } : { invoke };
+    return this.showsPause ? { invoke, initial: '$running', states: SHOWS_PAUSE } : { invoke };
   }
 }
 

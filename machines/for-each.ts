@@ -2,7 +2,7 @@
  * A `forEach` opens its items, and gives each a child statechart in one pool as lanes free up.
  *
  *   $open ─▶ $items ─▶ done
- *              ├─ [0]: first ─▶ … ─▶ $end ─▶ $done
+ *              ├─ [0]: first ─▶ … ─▶ $end
  *              └─ [1]: …
  */
 

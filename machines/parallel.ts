@@ -2,8 +2,8 @@
  * `parallel` and `race` give each arm the block's input, and a child statechart in one pool.
  *
  *   $begin ─▶ $arms ─▶ done
- *               ├─ "prices": first ─▶ … ─▶ $end ─▶ $done
- *               └─ "stock":  first ─▶ … ─▶ $end ─▶ $done
+ *               ├─ "prices": first ─▶ … ─▶ $end
+ *               └─ "stock":  first ─▶ … ─▶ $end
  *
  * The two differ only in what the end of an arm means for the others (pool/verdict.ts).
  */

@@ -9,15 +9,14 @@ import { soon } from './actors/turn.js';
 import { waitActor, type Waiting } from './actors/wait.js';
 import type { Pattern } from './chart.js';
 import { reportWaiting } from './record/reporting.js';
-import type { WaitBlock } from './record/waits.js';
+import { openingId, type WaitBlock } from './record/waits.js';
 
 const awaitAnswer: Waiting = ({ frame, run, value: prompt }, end, since) => {
   const { waits, journal, gate } = run;
   const block = frame.block as WaitBlock;
   const early = waits.early(block, frame.path);
   if (early) return void end(early.answer, early.useUp);
-  // No path can look like this, whatever its names.
-  const id = `${frame.path}[#${since.seq}]`;
+  const id = openingId(frame.path, since.seq);
   const shown = { id, path: frame.path, prompt };
   const saver = frame.note?.wait?.id === id ? undefined : journal.saver;
   const untold = journal.capture(() => reportWaiting(frame, { id, prompt }));
@@ -26,7 +25,7 @@ const awaitAnswer: Waiting = ({ frame, run, value: prompt }, end, since) => {
   const show = (): void => {
     if (calledOff || run.result) return;
     waits.open(frame, shown, end);
-    for (const tell of untold) journal.afterwards(tell);
+    for (const tell of untold.splice(0)) journal.afterwards(tell);
   };
   if (saver) {
     // Whoever sees the wait may answer it from another process, so the store must have it first.

@@ -51,9 +51,9 @@ export type RunFactory = (input: unknown) => RunState;
 const isContext = (input: unknown): input is LaneContext =>
   typeof input === 'object' && input !== null && Object.hasOwn(input, LANE);
 
-export function compileRoot(body: Body, createRun: RunFactory): AnyStateMachine {
+export function compileRoot(body: Body, createRun: RunFactory, showsPause = true): AnyStateMachine {
   const { name = '', description, version } = body.header ?? {};
-  const chart = new Chart(true);
+  const chart = new Chart(showsPause);
   const id = stateKey(name);
   const states = rootStates(chart, `#${id}`, body);
   const implementations = implementationsOf(chart);

@@ -1,5 +1,6 @@
 import type { BlockFrame } from './block-frame.js';
 import type { LiveStatus } from './result.js';
+import { SmallSet } from './small-set.js';
 
 /**
  * When a pause holds work back. New attempts wait from the moment that a pause is asked for. A
@@ -38,8 +39,8 @@ export class Gate {
   waits = 0;
   /** Those of the waits that show only once a store has them. */
   opening = 0;
-  readonly held = new Set<Gated>();
-  readonly running = new Set<Interruptible>();
+  readonly held = new SmallSet<Gated>();
+  readonly running = new SmallSet<Interruptible>();
   #mode: Mode = 'open';
   /** While stepping: the block whose work may pass, or `true` for any. */
   #stepping: BlockFrame | boolean = false;

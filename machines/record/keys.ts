@@ -33,20 +33,20 @@ function keyOf(frame: BlockFrame, counts?: ReadonlyMap<string, Count>): string {
 /** Idempotency keys. A block's key is its run and path, and changes when it is undone. */
 export class Keys {
   readonly #journal: Journal;
-  readonly #counts = new Map<string, Count>();
+  #counts: Map<string, Count> | undefined;
   readonly #spare: Count[] = [];
 
   constructor(journal: Journal) {
     this.#journal = journal;
     for (const entry of journal.root.children?.get(KEYS_PAGE)?.all('count') ?? []) {
-      this.#counts.set(entry.name, entry);
+      (this.#counts ??= new Map()).set(entry.name, entry);
       if (entry.name.includes('[')) this.#spare.push(entry);
     }
   }
 
   /** The block's key as it is now, worked out later if that gives the same. */
   fix(frame: BlockFrame): () => string {
-    if (this.#counts.size === 0) return () => keyOf(frame);
+    if (!this.#counts?.size) return () => keyOf(frame);
     const key = keyOf(frame, this.#counts);
     return () => key;
   }
@@ -57,11 +57,11 @@ export class Keys {
     const around = isRetried(target.body.owner);
     if (journal.replay || (!around && kind === 'cleanup')) return;
     const name = countName(kind, target.path);
-    const known = this.#counts.get(name);
+    const known = this.#counts?.get(name);
     if (known) return journal.touch(Object.assign(known, { count: known.count + 1 }));
     const page = journal.root.child(KEYS_PAGE);
     const entry = journal.file(page, { kind: 'count' as const, name, count: 1 });
-    this.#counts.set(name, entry);
+    (this.#counts ??= new Map()).set(name, entry);
     if (around && !target.body.fleeting) return;
     if (this.#spare.push(entry) >= 2 * SPARE_COUNTS)
       this.#drop(this.#spare.splice(0, SPARE_COUNTS));
@@ -69,7 +69,7 @@ export class Keys {
 
   /** Forgets the cleanups in a finished round of `frame`, unless a retry may bring that round up again. */
   forgetCleanups(frame: BlockFrame, round: Page): void {
-    if (this.#counts.size === 0 || isRetried(frame)) return;
+    if (!this.#counts?.size || isRetried(frame)) return;
     const inside = countName('cleanup', `${round.path}/`);
     const recent = this.#spare.splice(-RECENT_COUNTS);
     this.#spare.push(...recent.filter(({ name }) => !name.startsWith(inside)));
@@ -81,6 +81,9 @@ export class Keys {
     const journal = this.#journal;
     const old = new Set<unknown>(counts);
     const page = journal.root.child(KEYS_PAGE);
-    journal.drop(page, (each) => old.has(each) && this.#counts.delete((each as Count).name));
+    journal.drop(
+      page,
+      (each) => old.has(each) && this.#counts?.delete((each as Count).name) === true,
+    );
   }
 }

@@ -7,6 +7,7 @@ import { messageOf } from '../model/wording.js';
 import type { BlockFrame } from './block-frame.js';
 import { Listeners, type RunEvent, type RunEventType } from './events.js';
 import { writeLine, type Logger } from './logger.js';
+import { SmallSet } from './small-set.js';
 import { StepList, type StepRecord } from './steps.js';
 
 /** `result.errors` keeps at least this many of the latest, however short `history` is. */
@@ -42,16 +43,16 @@ export class RunRecord {
   /** Tools that read frames. They hear before any listener can have moved the run on. */
   readonly watchers = new Listeners<Sighting>((error) => this.listenerThrew(error));
   /** The blocks that have started and not ended. */
-  readonly open = new Set<BlockFrame>();
+  readonly open = new SmallSet<BlockFrame>();
   /** Goes up with every change that a snapshot shows. */
   version = 0;
   onChange: (() => void) | undefined;
   probe: Probe | undefined;
   /** Blocks that have begun in the journal, and wait for the store before any of their code runs. */
-  readonly unsaved = new Set<BlockFrame>();
+  readonly unsaved = new SmallSet<BlockFrame>();
   readonly #settings: RecordSettings;
   readonly #journal: Journal;
-  readonly #listed = new WeakSet<object>();
+  #listed: WeakSet<object> | undefined;
   #seq = 0;
 
   constructor(settings: RecordSettings, journal: Journal) {
@@ -94,8 +95,8 @@ export class RunRecord {
     const journal = this.#journal;
     const { origin } = failure;
     // A failed cleanup is listed at once, and again by whatever absorbs the failure of its body.
-    if (!origin || this.#listed.has(origin)) return;
-    this.#listed.add(origin);
+    if (!origin || this.#listed?.has(origin)) return;
+    (this.#listed ??= new WeakSet()).add(origin);
     // Until its stack is read, an error keeps alive every object whose method was on that stack.
     if (isError(failure.error)) void failure.error.stack;
     const page = journal.root.child(ERRORS_PAGE);

@@ -1,3 +1,5 @@
+import { SmallSet } from './small-set.js';
+
 /** Why work must end. */
 export interface Stop {
   /** The `reason` of the signals that it aborts. */
@@ -19,7 +21,7 @@ export class Scope implements Watcher {
   stop: Stop | undefined;
   /** The stop that ended the work, where a later one only cut its grace short. */
   first: Stop | undefined;
-  readonly #watchers = new Set<Watcher>();
+  readonly #watchers = new SmallSet<Watcher>();
   readonly #parent: Scope | undefined;
   /** Calls off the timeout that belongs to this scope. */
   disarm: (() => void) | undefined;

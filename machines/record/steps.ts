@@ -1,3 +1,5 @@
+import { SmallSet } from './small-set.js';
+
 /** More statuses may be added. */
 export type StepStatus =
   | 'running'
@@ -33,9 +35,9 @@ const CHUNK = 128;
 /** The latest step records. They lie in chunks that are copied on write, so that a view is cheap. */
 export class StepList {
   readonly #limit: number;
-  readonly #chunks: StepRecord[][] = [];
+  #chunks: StepRecord[][] = [];
   /** The chunks that no view has seen. */
-  readonly #unshared = new Set<StepRecord[]>();
+  readonly #unshared = new SmallSet<StepRecord[]>();
   #dropped = 0;
   #added = 0;
 
@@ -51,7 +53,9 @@ export class StepList {
         this.#unshared.delete(this.#chunks.shift() ?? []);
         this.#dropped += CHUNK;
       }
-      this.#chunks.push([]);
+      const chunk = [record];
+      this.#chunks = this.#chunks.concat([chunk]);
+      this.#unshared.add(chunk);
     }
     this.replace(slot, record);
     return slot;

@@ -1,4 +1,5 @@
 import { after, type Clock } from '../model/clock.js';
+import { SmallSet } from './small-set.js';
 
 interface Timer {
   readonly callback: () => void;
@@ -16,7 +17,7 @@ export class Timers {
   /** While it is set, timers are noted as of a replayed move, and none is armed. */
   replay: { readonly idle: number } | undefined;
   readonly #clock: Clock;
-  readonly #timers = new Set<Timer>();
+  readonly #timers = new SmallSet<Timer>();
 
   constructor(clock: Clock) {
     this.#clock = clock;

@@ -16,8 +16,8 @@ import { defineSleep, defineWaitFor } from '../blocks/wait.js';
 import { open, peek, restore } from '../durable/restore.js';
 import type { RunSnapshot } from '../run/snapshot.js';
 import { addData } from '../options/header.js';
-import { outputOf, type Run } from '../run/handle.js';
-import { machineOf, prepareRun, startRun } from '../run/start.js';
+import type { Run } from '../run/handle.js';
+import { machineOf, prepareRun, runToEnd, startRun } from '../run/start.js';
 import { BlockList } from './block-list.js';
 import { BODY } from './brand.js';
 import type { Place } from './draft.js';
@@ -138,8 +138,7 @@ export class Builder {
   }
 
   async run(input?: unknown, options?: unknown): Promise<unknown> {
-    const prepared = prepareRun(this.#whole('run')[BODY], input, options);
-    return outputOf(await startRun(prepared).result, prepared.state);
+    return runToEnd(this.#whole('run')[BODY], input, options);
   }
 
   restore(text: unknown, options?: unknown): Run {

@@ -66,7 +66,7 @@ export class Waits {
   }
 
   /** For a run in which nothing works. The delay of a loop has no event, and shows as an idle loop. */
-  list(open: ReadonlySet<BlockFrame>): Wait[] {
+  list(open: Iterable<BlockFrame>): Wait[] {
     const owners = new Set([...open].map(({ body }) => body.owner));
     const loops = [...open].filter(
       (frame) =>

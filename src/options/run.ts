@@ -125,7 +125,8 @@ export function positionOf(body: Body, startAt: string | undefined, option: stri
 
 /** A page that is not served securely has no `randomUUID`. */
 export function randomId(): string {
-  if (typeof crypto.randomUUID === 'function') return crypto.randomUUID();
+  // Node joins it from twenty pieces, and keeps them all until the text is copied.
+  if (typeof crypto.randomUUID === 'function') return crypto.randomUUID().toLowerCase();
   const words = crypto.getRandomValues(new Uint32Array(4));
   return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
 }

@@ -26,25 +26,39 @@ export interface RunDebugger<Data = unknown> {
 
 const EDIT = { input: is.anything, data: plainObject };
 
-export function createDebugger(run: RunState, send: (event: ChainEvent) => void): RunDebugger {
-  const { definition } = run.root;
-  return {
-    step: () => send({ type: 'step' }),
-    skip: () => send({ type: 'skip' }),
-    edit(changes) {
+const RUN = Symbol('run');
+
+/** A class, since getters in an object literal would cost each run half a kilobyte. */
+export class DebugHandle implements RunDebugger {
+  readonly step: RunDebugger['step'];
+  readonly skip: RunDebugger['skip'];
+  readonly edit: RunDebugger['edit'];
+  readonly setBreakpoints: RunDebugger['setBreakpoints'];
+  /** No private field, which a reactive proxy around the handle could not read. */
+  private readonly [RUN]: () => RunState;
+
+  constructor(getRun: () => RunState, send: (event: ChainEvent) => void) {
+    const run = getRun();
+    const { definition } = run.root;
+    this[RUN] = getRun;
+    this.step = () => send({ type: 'step' });
+    this.skip = () => send({ type: 'skip' });
+    this.edit = (changes) => {
       is.checkOptions(EDIT, changes ?? null, `an edit of ${runSubject(definition)}`);
       run.journal.saver?.check({ ...changes }, `an edit of ${runSubject(definition)}`);
       send({ ...(changes as Edit), type: 'edit' });
-    },
-    setBreakpoints(list) {
+    };
+    this.setBreakpoints = (list) => {
       run.debugger.breakpoints = toBreakpoints(definition, list, runSubject(definition));
       run.record.changed();
-    },
-    get breakpoints() {
-      return run.debugger.breakpoints;
-    },
-    get held() {
-      return run.debugger.held;
-    },
-  };
+    };
+  }
+
+  get breakpoints(): readonly Breakpoint[] {
+    return this[RUN]().debugger.breakpoints;
+  }
+
+  get held(): readonly HeldBlock[] {
+    return this[RUN]().debugger.held;
+  }
 }

@@ -14,7 +14,7 @@ import { REPLY, type ChainEvent } from '../../machines/run.js';
 import { checkpoint, noteState } from '../durable/writing.js';
 import * as is from '../options/check.js';
 import { runSubject } from '../options/run.js';
-import { createDebugger, type RunDebugger } from './debug.js';
+import { DebugHandle, type RunDebugger } from './debug.js';
 import { streamEvents } from './event-stream.js';
 import { takeSnapshot, type RunSnapshot } from './snapshot.js';
 import type { ChainMachine } from './start.js';
@@ -67,9 +67,30 @@ export function stateOf(run: unknown): RunState | undefined {
 
 const EVENT_TYPE = is.oneOf('*', ...EVENT_TYPES);
 
+function checked<Listener>(run: RunState, listener: Listener): Listener {
+  is.checkValue(is.callback, listener, runSubject(run.root.definition), 'a listener');
+  return listener;
+}
+
+/** To be called once for a run, before its actor starts. */
+export function resultOf(
+  run: RunState,
+  actor: AnyActorRef,
+  onStatus?: () => void,
+): Promise<RunResult> {
+  actor.subscribe({ complete: () => run.abandon(), error: (error) => run.abandon(error as Error) });
+  return new Promise((resolve) => {
+    run.onStatus = () => {
+      if (run.result) resolve(run.result);
+      onStatus?.();
+    };
+  });
+}
+
 export function createHandle(run: RunState, actor: AnyActorRef): Run {
   const { record } = run;
   const subscribers = new Listeners<RunSnapshot>((error) => record.listenerThrew(error));
+  const getRun = (): RunState => run;
   let snapshot: RunSnapshot | undefined;
   let takenAt = -1;
   let toldAt = 0;
@@ -92,27 +113,16 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     if (!run.result) actor.send(event);
   }
 
-  function checked<Listener>(listener: Listener): Listener {
-    is.checkValue(is.callback, listener, runSubject(run.root.definition), 'a listener');
-    return listener;
-  }
-
   record.onChange = () => {
     if (willTell || !subscribers.any) return;
     willTell = true;
     soon(tell);
   };
-  actor.subscribe({ complete: () => run.abandon(), error: (error) => run.abandon(error as Error) });
 
   return {
     id: run.settings.id,
     actor,
-    result: new Promise((resolve) => {
-      run.onStatus = () => {
-        if (run.result) resolve(run.result);
-        tell();
-      };
-    }),
+    result: resultOf(run, actor, tell),
     pause: (options) => send({ type: 'pause', interrupt: options?.interrupt }),
     resume: () => send({ type: 'resume' }),
     cancel: (reason) => send({ type: 'cancel', reason }),
@@ -128,14 +138,14 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
         soon(() => replied || reply(run.waits.answer(path, value)));
       }),
     getSnapshot,
-    subscribe: (listener) => subscribers.add(checked(listener)),
+    subscribe: (listener) => subscribers.add(checked(run, listener)),
     on(type, listener) {
       is.checkValue(EVENT_TYPE, type, runSubject(run.root.definition), 'the event to listen for');
-      const hear = checked(listener) as (event: RunEvent) => unknown;
+      const hear = checked(run, listener) as (event: RunEvent) => unknown;
       return record.events.add((event) => (type === '*' || type === event.type) && hear(event));
     },
     events: () => streamEvents(run),
-    debug: createDebugger(run, send),
+    debug: new DebugHandle(getRun, send),
     checkpoint: () => checkpoint(run),
     async detach() {
       if (!run.result && !run.ending) {
@@ -145,8 +155,8 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
       }
       await run.journal.saver?.saved();
     },
-    ...{ [STATE]: () => run },
-  };
+    [STATE]: getRun,
+  } as Run;
 }
 
 /** The output of a run that completed. Throws for any other. */

@@ -19,11 +19,11 @@ import { Lane } from '../../machines/record/lane.js';
 import type { RunResult } from '../../machines/record/result.js';
 import { RunState } from '../../machines/record/run-state.js';
 import type { ChainEvent } from '../../machines/run.js';
-import { compileRoot } from '../compiler.js';
+import { compileRoot, type RunFactory } from '../compiler.js';
 import { StoreSaver } from '../durable/saver.js';
-import { checkOptions } from '../options/check.js';
+import { checkOptions, type Checked } from '../options/check.js';
 import { MACHINE, randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
-import { createHandle, type Run } from './handle.js';
+import { createHandle, outputOf, resultOf, type Run } from './handle.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
 export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = StateMachine<
@@ -45,6 +45,11 @@ export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = St
 
 const machines = new WeakMap<Body, AnyStateMachine>();
 
+const factoryOf =
+  (body: Body, options: Checked<typeof MACHINE>): RunFactory =>
+  (input) =>
+    new RunState(body, input, toSettings(body, options));
+
 /** Without options, the one machine that serves all runs of the chain. */
 export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   let machine = given === undefined ? machines.get(body) : undefined;
@@ -52,8 +57,17 @@ export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   const options = checkOptions(MACHINE, given, runSubject(body));
   // Refuses a wrong `startAt` here, where it is written.
   toSettings(body, options);
-  machine = compileRoot(body, (input) => new RunState(body, input, toSettings(body, options)));
+  machine = compileRoot(body, factoryOf(body, options));
   if (given === undefined) machines.set(body, machine);
+  return machine;
+}
+
+const unseenMachines = new WeakMap<Body, AnyStateMachine>();
+
+/** For a run whose actor nobody sees. Without the `$paused` substates, a step costs a fifth less. */
+function unseenMachineOf(body: Body): AnyStateMachine {
+  let machine = unseenMachines.get(body);
+  if (!machine) unseenMachines.set(body, (machine = compileRoot(body, factoryOf(body, {}), false)));
   return machine;
 }
 
@@ -78,7 +92,7 @@ function harmless(
 }
 
 /** Makes a run and its actor, and starts neither. Throws if the options are wrong. */
-export function prepareRun(body: Body, input: unknown, given: unknown): Prepared {
+export function prepareRun(body: Body, input: unknown, given: unknown, shown = true): Prepared {
   const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
   const state = new RunState(body, input, toSettings(body, options));
   if (options.store) {
@@ -86,20 +100,30 @@ export function prepareRun(body: Body, input: unknown, given: unknown): Prepared
     saver.check(input, `the input of ${runSubject(body)}`);
     saver.check(state.root.chain.data.values, `the data of ${runSubject(body)}`);
   }
-  return { state, actor: actorFor(body, state, options.inspect) };
+  return { state, actor: actorFor(body, state, options.inspect, shown) };
 }
 
 export function actorFor(
   body: Body,
   state: RunState,
   observer: RunOptions['inspect'],
+  shown = true,
 ): AnyActorRef {
+  const machine = shown || observer ? machineOf(body) : unseenMachineOf(body);
   const inspect = observer && harmless(observer, state);
-  return (state.actor = chartActor(machineOf(body), new Lane(state.root), { inspect }));
+  return (state.actor = chartActor(machine, new Lane(state.root), { inspect }));
 }
 
 export function startRun({ state, actor }: Prepared): Run {
   const handle = createHandle(state, actor);
   actor.start();
   return handle;
+}
+
+/** A run without a handle. Gives its output, or throws why it has none. */
+export async function runToEnd(body: Body, input: unknown, given: unknown): Promise<unknown> {
+  const { state, actor } = prepareRun(body, input, given, false);
+  const result = resultOf(state, actor);
+  actor.start();
+  return outputOf(await result, state);
 }
