@@ -50,7 +50,7 @@ export default chain('archive', { input })
   .forEach('logs', (c) => c.step('compress', compress, { undo: discardCopy }), { concurrency: 4 })
   .waitFor('approval', {
     schema: z.boolean(),
-    prompt: (files) => `Delete the originals of ${files.length} compressed logs?`,
+    prompt: (files) => `Logs compressed: ${files.length}. Delete the originals?`,
   })
   .step('delete', async (approved, { results: { logs } }) => {
     if (approved) for (const file of logs) await rm(file, { force: true });

@@ -50,7 +50,7 @@ process.on('uncaughtException', (thrown) => {
   void report(message).then((code) => streams.exit(code));
 });
 
-// This stands if the process runs out of work, as when a module awaits what never comes.
+// This stands if the process runs out of work, which must not pass for a success.
 process.exitCode = EXIT.failed;
 
 void obey()

@@ -39,11 +39,21 @@ async function prepareFor(file: string): Promise<boolean> {
   return tsx !== undefined;
 }
 
+/** Where a module awaits what never comes, Node would end the process without a word. */
+function importOrGiveUp(url: string): Promise<Exports> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void =>
+      reject(new Refusal('it awaits a promise that nothing is left to settle.'));
+    process.once('beforeExit', giveUp);
+    void import(url).then(resolve, reject).finally(() => process.off('beforeExit', giveUp));
+  });
+}
+
 async function importFile(file: string): Promise<Exports> {
   await requireFile(file);
   const stripped = NEEDS_COMPILING.test(file) && !(await prepareFor(file));
   try {
-    const exports = (await import(pathToFileURL(resolve(file)).href)) as Exports;
+    const exports = await importOrGiveUp(pathToFileURL(resolve(file)).href);
     // A module that was compiled to CommonJS has its exports one level down.
     const inner = exports.default as Exports | undefined;
     return inner?.__esModule ? inner : exports;

@@ -5,7 +5,7 @@ import type { OpenWait } from '../index.js';
 import { textOf } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import type { Attended } from './attendant.js';
-import { EXIT } from './refusal.js';
+import { codeOf, EXIT } from './refusal.js';
 import { placeOf } from './stack.js';
 
 export interface Verdict {
@@ -54,13 +54,19 @@ function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: 
   if (result.status === 'completed') return verdict(EXIT.completed);
   if (result.status === 'failed') {
     const { message, cause } = result.error;
+    // The chain's own schema has refused the input, which a retry would give it again.
+    if (codeOf(result.error) === 'INVALID_VALUE' && result.steps.length === 0) {
+      return verdict(EXIT.refused, message, 'Start a new run with an --input that fits.');
+    }
     // These are mistakes in a step's code, which the message alone does not find.
     const isBug = [TypeError, ReferenceError, RangeError].some((kind) => cause instanceof kind);
     return verdict(EXIT.failed, message + (isBug ? placeOf(cause) : ''), ...retry);
   }
   if (result.status === 'detached' && result.error) {
-    const lost = `The run ${quote(id)} was broken off, and not unwound: ${messageOf(result.error)}`;
-    return verdict(EXIT.failed, lost);
+    const lost = `The run ${quote(id)} was broken off, and not unwound`;
+    return codeOf(result.error) === 'CONFLICT'
+      ? verdict(EXIT.failed, `${lost}: another process has taken it over, or deleted it.`)
+      : verdict(EXIT.failed, `${lost}: ${messageOf(result.error)}`, `To go on: ${resume}`);
   }
   if (result.status === 'detached') {
     const lines = [

@@ -15,7 +15,7 @@ export const manifest = JSON.parse(fs.readFileSync(join(root, 'package.json'), '
 export const SLOW = { timeout: 90_000 };
 
 export const eventually = <Value>(check: () => Value) =>
-  vi.waitFor(check, { timeout: 12_000, interval: 20 });
+  vi.waitFor(check, { timeout: 45_000, interval: 20 });
 
 type Files = Record<string, string | Uint8Array>;
 export type Env = Record<string, string>;

@@ -146,7 +146,7 @@ describe('the prompt', SLOW, () => {
   });
 
   it('does not pass off broken JSON as text', async () => {
-    const { shows, type } = show(chain('ask').waitFor('value').start());
+    const { shows, type } = show(chain('ask').waitFor('value').start(), 120);
     await shows('? value');
     type('{a: 1}\r');
     await shows(/That is not JSON.*\n> {a: 1}$/);

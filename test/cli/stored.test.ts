@@ -80,6 +80,21 @@ describe.concurrent('resume', SLOW, () => {
     expect(here.notes()).toEqual(['a']);
   });
 
+  it('takes the run from a process that still has it', async () => {
+    const here = withChain(`${FIRST}.step('b', () => until('go')).step('c', () => note('c'))`);
+    const first = here.start(RUN);
+    await first.said('started    b');
+    const second = here.start(RESUME);
+    await second.said('started    b');
+    here.write({ go: '' });
+    expect(await first.ended).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('another process has taken it over'),
+    });
+    expect((await second.ended).code).toBe(0);
+    expect(here.notes()).toEqual(['a', 'c']);
+  });
+
   it('runs a failed run again only under --retry', async () => {
     const here = withChain(
       `.step('a', () => note('a')).step('b', () => fs.readFileSync('in', 'utf8'))`,

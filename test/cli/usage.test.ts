@@ -72,6 +72,14 @@ describe.concurrent('--input', SLOW, () => {
     });
   });
 
+  it("exits 2 when it does not fit the chain's schema, and offers no retry", async () => {
+    const source = ECHO.replace("'test'", "'test', { input: z.object({ n: z.number() }) }");
+    const { run } = project({ 'a.js': source }, 'libsql');
+    const { code, stderr } = await run('run a.js --input {"n":"1"} --store runs.db');
+    expect(code).toBe(2);
+    expect(stderr).toMatch(/n: .*expected number.*\nStart a new run with an --input that fits.\n$/);
+  });
+
   it('reads standard input, and takes a negative number', async () => {
     const here = project({ 'a.js': ECHO });
     const { child, ended } = here.start('run a.js --input @-');
@@ -110,6 +118,7 @@ describe.concurrent('a module', SLOW, () => {
   it.each([
     [ECHO.replace('export default', 'export const job ='), /Add "export default" for "job"/],
     ['export default () => 1', /exports a function by default/],
+    ['await new Promise(() => {})', /could not be loaded: it awaits a promise that nothing/],
     ['export default {', /could not be loaded: .*\nFor the line: node a.js/],
     [chainOf(`.step('a', () => 1).step('a', () => 2)`), /two blocks named "a".*\n +at .*a\.js:\d+/],
   ])('is refused when it gives no chain (%#)', async (source, message) => {
