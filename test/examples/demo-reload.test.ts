@@ -24,6 +24,16 @@ const kept = (page: Page) =>
     return { runs, copies: (await (await caches.open('stepchart-demo')).keys()).length };
   })()`);
 
+/** The page shows a status before the store has it, and a reload drops a write that is under way. */
+const savedStatus = (page: Page) =>
+  page.evaluate(`(async () => {
+    const resultOf = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const db = await resultOf(indexedDB.open('stepchart-demo'));
+    const [run] = await resultOf(db.transaction('stepchart_runs').objectStore('stepchart_runs').getAll());
+    db.close();
+    return run.status;
+  })()`);
+
 describeWith('Chromium', "the demo's page, with its run in IndexedDB", (executablePath) => {
   const open = demoPages(executablePath);
 
@@ -77,6 +87,7 @@ describeWith('Chromium', "the demo's page, with its run in IndexedDB", (executab
     await click('Pause');
     held.open();
     await says('Paused');
+    await expect.poll(() => savedStatus(page), SLOW).toBe('paused');
     await page.reload();
     await says('Paused');
     expect(await labels()).toEqual(['Reserved', 'Reserved', 'Not sent', 'Not sent']);
