@@ -1,6 +1,6 @@
 /** A chain's block tree as plain JSON, for the entry points that draw it. */
 
-import type { FlowBlock } from '../machines/flow.js';
+import type { FlowBlock } from '../machines/flow-visits.js';
 import type { LoopBlock } from '../machines/loop.js';
 import { formatDuration } from '../machines/model/duration.js';
 import { fallbackBody, type Block, type Body } from '../machines/model/tree.js';

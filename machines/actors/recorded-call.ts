@@ -14,8 +14,9 @@ import { Task } from './task.js';
 
 /** How a call ended, as far as that is more than its outcome. */
 export interface Ended {
-  /** User code was called, and not only about to be. */
+  /** Present if user code was given a `ctx`. */
   readonly invocation?: Invocation | undefined;
+  /** It got past the gate, and was not stopped while it waited there. */
   readonly launched?: boolean;
   readonly abandoned?: boolean;
   readonly dropsWrites?: boolean | undefined;

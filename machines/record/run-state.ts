@@ -147,6 +147,11 @@ export class RunState {
     return new CancelledError(message, this.reason);
   }
 
+  detachedError(): CancelledError {
+    const message = `The run of chain ${quote(this.settings.chain)} was detached, or its actor was stopped.`;
+    return new CancelledError(message);
+  }
+
   /** Brings the status up to date. Called after each command, and between pieces of work. */
   rest(): void {
     if (this.result || this.journal.replay) return;
@@ -205,8 +210,7 @@ export class RunState {
   /** For a detach, a store's refusal, or an actor that was stopped: abort what runs, and unwind nothing. */
   abandon(error?: Error): void {
     if (this.result) return;
-    const message = `The run of chain ${quote(this.settings.chain)} was detached, or its actor was stopped.`;
-    const stop = { error: new CancelledError(message), graceful: false };
+    const stop = { error: this.detachedError(), graceful: false };
     this.finish(error ? { status: 'detached', error } : { status: 'detached' });
     this.scope.halt(stop);
     this.shield.halt(stop);

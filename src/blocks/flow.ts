@@ -1,4 +1,5 @@
-import { flow, successors, type Exits, type FlowBlock } from '../../machines/flow.js';
+import type { Exits, FlowBlock } from '../../machines/flow-visits.js';
+import { flow, successors } from '../../machines/flow.js';
 import type { Finish, Pending, Skip } from '../../machines/model/directives.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import { createBody } from '../../machines/model/tree.js';

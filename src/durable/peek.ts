@@ -7,7 +7,7 @@ import type { Read } from './reading.js';
 
 const OPEN = new Set(['running', 'retrying', 'waiting']);
 
-export function dataOf({ header }: Body, { root, head }: Read): Values {
+function dataOf({ header }: Body, { root, head }: Read): Values {
   const data = new Data({ ...header?.data?.(head.input), ...head.data }, header?.reducers);
   const entry = root.last('data');
   if (entry) loadData(data, entry);

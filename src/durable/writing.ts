@@ -1,6 +1,6 @@
 /** From a journal to the text of a checkpoint, or of one chunk in a store. */
 
-import { isMove, type Entry, type StateEntry } from '../../machines/journal/entries.js';
+import { isMove, type Entry } from '../../machines/journal/entries.js';
 import type { Outcome } from '../../machines/model/outcome.js';
 import { quote } from '../../machines/model/wording.js';
 import type { RunStatus } from '../../machines/record/result.js';
@@ -19,6 +19,8 @@ function statusOf({ ending, gate, status }: RunState): RunStatus {
   return status === 'paused' ? status : 'pausing';
 }
 
+const STATE_FIELDS = ['status', 'paused', 'holdsEnd', 'startedAt', 'idle', 'pausedAt'] as const;
+
 /** Brings the entry up to date that holds what no move does. A detached run keeps the one it had. */
 export function noteState(run: RunState): RunStatus {
   const { journal, gate, timers, startedAt } = run;
@@ -29,7 +31,7 @@ export function noteState(run: RunState): RunStatus {
   const { holdsEnd } = run.debugger;
   const now = { status: statusOf(run), paused, holdsEnd, startedAt, idle, pausedAt };
   if (!filed) journal.file(journal.root, { kind: 'state', ...now });
-  else if (Object.entries(now).some(([key, value]) => filed[key as keyof StateEntry] !== value)) {
+  else if (STATE_FIELDS.some((field) => filed[field] !== now[field])) {
     journal.touch(Object.assign(filed, now));
   }
   return now.status;

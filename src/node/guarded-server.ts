@@ -13,7 +13,7 @@ import * as is from '../options/check.js';
 
 const LOOPBACK = '127.0.0.1';
 /** A socket that sends a longer message is closed with code 1009. */
-export const MAX_MESSAGE_BYTES = 256 * 1024;
+const MAX_MESSAGE_BYTES = 256 * 1024;
 /** A socket that has this much unsent, and is given more, is dropped. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 const MAX_SOCKETS = 32;

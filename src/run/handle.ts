@@ -1,7 +1,5 @@
 import type { ActorRefFrom, AnyActorRef } from 'xstate';
 import { soon } from '../../machines/actors/turn.js';
-import { CancelledError } from '../../machines/model/errors.js';
-import { quote } from '../../machines/model/wording.js';
 import {
   EVENT_TYPES,
   Listeners,
@@ -163,6 +161,5 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
 export function outputOf(result: RunResult, run: RunState): unknown {
   if (result.status === 'completed') return result.output;
   if (result.status === 'cancelled') throw run.cancelledError();
-  const stopped = `The run of chain ${quote(run.settings.chain)} was detached, or its actor was stopped.`;
-  throw result.error ?? new CancelledError(stopped);
+  throw result.error ?? run.detachedError();
 }

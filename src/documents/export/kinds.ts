@@ -2,7 +2,7 @@
 
 import type { BranchBlock } from '../../../machines/branch.js';
 import type { DynamicBlock } from '../../../machines/dynamic.js';
-import type { FlowBlock } from '../../../machines/flow.js';
+import type { FlowBlock } from '../../../machines/flow-visits.js';
 import type { ForEachBlock } from '../../../machines/for-each.js';
 import type { LoopBlock } from '../../../machines/loop.js';
 import { toVertices } from '../../../machines/model/dependencies.js';
