@@ -29,6 +29,8 @@ export const TYPE = new RegExp(`^(${DOMAIN})?([A-Za-z0-9][-\\w.]{0,61})?[A-Za-z0
 export const A_TYPE =
   'Use up to 63 ASCII letters and digits, with "-", "_" or "." between them, and optionally a domain and "/" before them';
 export const REASON = /^[A-Za-z]([\w,:]{0,1022}\w)?$/;
+/** The reason by which a later pass knows that a block ended the chain with `finish()`. */
+export const FINISHED = 'Finished';
 const MESSAGE_BYTES = 32_768;
 
 export const toTimestamp = (time: number): string =>

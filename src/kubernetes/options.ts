@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { A_DURATION, toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { Run } from '../run/handle.js';
-import { A_TYPE, REASON, TYPE, type AnyCondition, type Condition } from './conditions.js';
+import { A_TYPE, FINISHED, REASON, TYPE, type AnyCondition, type Condition } from './conditions.js';
 
 export interface StepCondition {
   /** Default: the block's name in CamelCase. */
@@ -19,7 +19,8 @@ export interface ReconcileOptions<Other extends AnyCondition = AnyCondition> {
   generation: number;
   /**
    * Writes the whole list, and is awaited before the next block. If it throws, the pass ends. After a
-   * conflict, `merge` puts this pass's conditions into a list that has been read anew.
+   * conflict, `merge` puts this pass's conditions into a list that has been read anew, and later calls
+   * build on that list.
    */
   save(
     this: void,
@@ -41,7 +42,8 @@ const duration = z.custom((value) => toMilliseconds(value) !== undefined, `Use $
 const type = z.string().regex(TYPE, A_TYPE);
 const reason = z
   .string()
-  .regex(REASON, 'Use one CamelCase word of up to 1,024 ASCII letters and digits');
+  .regex(REASON, 'Use one CamelCase word of up to 1,024 ASCII letters and digits')
+  .refine((word) => word !== FINISHED, `Use another word, since "${FINISHED}" stands for finish()`);
 const step = z.strictObject({ type, reason, message: z.string() }).partial();
 
 const OWN = {

@@ -10,6 +10,7 @@ import { toMilliseconds } from '../../machines/model/duration.js';
 import type { StepError } from '../../machines/model/errors.js';
 import { splitPath } from '../../machines/model/names.js';
 import type { Block, Body, ChainHeader } from '../../machines/model/tree.js';
+import type { BlockFrame } from '../../machines/record/block-frame.js';
 import type { Sighting } from '../../machines/record/record.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
@@ -17,7 +18,7 @@ import { onAbort } from '../../machines/record/shared-signal.js';
 import { Builder } from '../builder/builder.js';
 import type { RunOptions } from '../options/run.js';
 import { stateOf, type Run } from '../run/handle.js';
-import type { AnyCondition, Condition, Verdict } from './conditions.js';
+import { FINISHED, type AnyCondition, type Condition, type Verdict } from './conditions.js';
 import { HANDED_ON, type ReconcileOptions } from './options.js';
 import { Status } from './status.js';
 import { trackedBlocks, type Tracked } from './tracking.js';
@@ -39,7 +40,9 @@ export interface ReconcileResult<Other extends AnyCondition = AnyCondition> {
 const REQUEUE = { pending: 3000, error: 10_000, success: 30_000 };
 
 // Taken once, so that the fake timers of a controller's tests do not hold a pass up.
-const nextTurn = (globalThis as { setImmediate?: typeof setTimeout }).setImmediate ?? setTimeout;
+const { setImmediate: nextTurn = setTimeout } = globalThis as {
+  setImmediate?: (callback: () => void) => unknown;
+};
 
 const topOf = (path: string): string => splitPath(path)?.segment ?? '';
 
@@ -51,6 +54,8 @@ export class Pass<Other extends AnyCondition> {
   readonly #waits = new Waits((path) => this.#tracked.has(path));
   readonly #run: Run;
   readonly #state: RunState;
+  /** The top-level blocks that completed in this pass, until an undo of theirs fails. */
+  readonly #undoable = new Set<string>();
   /** The top-level block that was last let through. */
   #admitted: string | undefined;
   /** A block ended the chain with `finish()` in an earlier pass. */
@@ -89,9 +94,6 @@ export class Pass<Other extends AnyCondition> {
 
     const result = await run.result;
     forgetSignal?.();
-    for (const { hook, path, message } of result.errors) {
-      if (hook === 'undo') this.#set(path, { status: 'False', reason: 'UndoFailed', message });
-    }
     const waits = result.status === 'failed' ? [this.#failureOf(result.error)] : this.#stoppedFor;
     const cause = waits.find((wait) => wait.failure) ?? waits[0];
     if (cause) this.#set(cause.path, cause.verdict);
@@ -110,7 +112,7 @@ export class Pass<Other extends AnyCondition> {
     const type = this.#tracked.get(segment)?.type;
     const condition = type === undefined ? undefined : this.#status.current(type);
     if (condition?.status === 'True') {
-      this.#finished = condition.reason === 'Finished';
+      this.#finished = condition.reason === FINISHED;
       return false;
     }
     const until = pattern.kind === 'sleep' ? deadlineIn(condition) : undefined;
@@ -127,11 +129,9 @@ export class Pass<Other extends AnyCondition> {
   #hear(sighting: Sighting): void {
     const { event, frame } = sighting;
     this.#waits.hear(sighting);
-    if (!event || !frame) return;
+    if (!event) return void (sighting.ended && this.#hookEnded(sighting.frame));
+    if (!frame) return;
     const { path } = frame;
-    if (event.type === 'step.undone') {
-      this.#set(path, { status: 'False', reason: 'Undone', message: '' }, 'True');
-    }
     if (event.type === 'step.retrying' && event.delay === 0 && !('error' in event)) {
       // With no delay, a pending step would use up its attempts before the run came to wait.
       this.#holding = true;
@@ -142,8 +142,22 @@ export class Pass<Other extends AnyCondition> {
       this.#set(path, { status: 'Unknown', reason: 'Skipped', message: event.message ?? '' });
     }
     if (event.type === 'step.completed') {
-      this.#succeed(path, frame.entry?.message, frame.goesOn ? undefined : 'Finished');
+      this.#undoable.add(path);
+      this.#succeed(path, frame.entry?.message, frame.goesOn ? undefined : FINISHED);
     }
+  }
+
+  /** An undo within a block that is still under way, as before a retry, says nothing about its end. */
+  #hookEnded({ hook, path, outcome }: BlockFrame): void {
+    if (hook?.kind !== 'undo' || !this.#undoable.has(topOf(path))) return;
+    if (outcome.status === 'failed') {
+      this.#undoable.delete(topOf(path));
+      this.#set(path, failure(path, outcome.error, 'UndoFailed').verdict);
+    } else {
+      this.#set(path, { status: 'False', reason: 'Undone', message: '' });
+    }
+    // At once, since a crash during the next undo would leave this block passed over for good.
+    void this.#status.flush();
   }
 
   #answer(path: string): void {
@@ -169,11 +183,27 @@ export class Pass<Other extends AnyCondition> {
 
   #stopIfIdle(): void {
     if (!this.#idle || this.#answering > 0 || this.#waits.unwinding) return;
+    if (this.#holding && this.#letOthersOn()) return;
     const waits = this.#waits.list(this.#state.record.open);
-    if (waits.length > 0) return this.#stop(waits);
-    // The pending step has been cancelled since, as the loser of a race is.
-    this.#holding = false;
-    this.#run.resume();
+    if (waits.length > 0) this.#stop(waits);
+  }
+
+  /** The pause is for the pending step alone, which may be waiting for another arm's work. */
+  #letOthersOn(): boolean {
+    const { gate } = this.#state;
+    const others = [...gate.held].filter(({ frame }) => frame?.outcome.status !== 'pending');
+    if (others.length === gate.held.size) {
+      // The pending step has been cancelled since, as the loser of a race is.
+      this.#holding = false;
+      this.#run.resume();
+      nextTurn(() => this.#stopIfIdle());
+    } else if (others[0]) {
+      gate.step(others[0]);
+      this.#state.rest();
+    } else {
+      return false;
+    }
+    return true;
   }
 
   #stop(waits: readonly Wait[], reason: unknown = 'a later pass goes on with it'): void {
@@ -188,12 +218,10 @@ export class Pass<Other extends AnyCondition> {
     this.#set(segment, { status: 'True', reason: fixedReason ?? reason, message });
   }
 
-  /** Sets the condition of the top-level block that `path` is in, or only one that has `ifStatus`. */
-  #set(path: string, verdict: Verdict, ifStatus?: Condition['status']): void {
+  /** Sets the condition of the top-level block that `path` is in. */
+  #set(path: string, verdict: Verdict): void {
     const type = this.#tracked.get(topOf(path))?.type;
-    if (type === undefined) return;
-    if (!ifStatus || this.#status.current(type)?.status === ifStatus)
-      this.#status.set(type, verdict);
+    if (type !== undefined) this.#status.set(type, verdict);
   }
 
   /** A refused input and the chain's timeout have no path, and go to the block that is due. */
@@ -203,7 +231,7 @@ export class Pass<Other extends AnyCondition> {
     );
     const { path = this.#admitted ?? due?.[0] ?? '', cause } = error as Partial<StepError>;
     const asked = toMilliseconds((cause as { retryAfterMs?: unknown } | undefined)?.retryAfterMs);
-    return { ...failure(path, error), delay: Math.max(this.#requeue('error'), asked ?? 0) };
+    return { ...failure(path, error), delay: asked };
   }
 
   #outlook(
@@ -218,9 +246,15 @@ export class Pass<Other extends AnyCondition> {
     }
     if (waits.length === 0) return { status: 'cancelled', requeueAfter: this.#requeue('pending') };
     const requeueAfter = waits
-      .map((wait) => wait.delay ?? this.#requeue(wait.failure ? 'error' : 'pending'))
+      .map((wait) => this.#delayFor(wait))
       .reduce((soonest, delay) => Math.min(soonest, delay));
     return { status: failed ? 'failed' : 'pending', requeueAfter, ...failed };
+  }
+
+  /** Attempts count from 1 in every pass, so a short retry delay would never grow or run out. */
+  #delayFor({ delay, failure }: Wait): number {
+    if (failure) return Math.max(delay ?? 0, this.#requeue('error'));
+    return delay ?? this.#requeue('pending');
   }
 
   #requeue(after: keyof typeof REQUEUE): number {

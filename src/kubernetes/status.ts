@@ -10,6 +10,8 @@ export class Status<Other extends AnyCondition> {
   readonly #options: ReconcileOptions<Other>;
   readonly #clock: Clock;
   readonly #given: readonly Other[];
+  /** The newest list that has been read. An older one would take back what others have written since. */
+  #latest: readonly Other[];
   readonly #written = new Map<string, Condition>();
   #unsaved = false;
   #saving: Promise<void> = Promise.resolve();
@@ -17,11 +19,11 @@ export class Status<Other extends AnyCondition> {
   constructor(options: ReconcileOptions<Other>, clock: Clock) {
     this.#options = options;
     this.#clock = clock;
-    this.#given = [...(options.conditions ?? [])];
+    this.#latest = this.#given = [...(options.conditions ?? [])];
   }
 
   get conditions(): (Other | Condition)[] {
-    return merged(this.#given, this.#written);
+    return merged(this.#latest, this.#written);
   }
 
   /** The condition of this type, if it speaks of the present generation. */
@@ -46,7 +48,10 @@ export class Status<Other extends AnyCondition> {
       this.#unsaved = false;
       const { save } = this.#options;
       try {
-        await save(this.conditions, (latest) => merged(latest ?? [], this.#written));
+        await save(this.conditions, (latest) => {
+          this.#latest = [...(latest ?? [])];
+          return this.conditions;
+        });
       } catch (error) {
         this.refusal = { error };
       }
