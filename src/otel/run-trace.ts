@@ -11,6 +11,7 @@
 import { context, type Context, type SpanOptions, type Tracer } from '@opentelemetry/api';
 import { StepError } from '../../machines/model/errors.js';
 import type { Outcome } from '../../machines/model/outcome.js';
+import { isThenable } from '../../machines/model/thenable.js';
 import { messageOf } from '../../machines/model/wording.js';
 import type { BlockFrame } from '../../machines/record/block-frame.js';
 import type { RunEvent } from '../../machines/record/events.js';
@@ -55,7 +56,12 @@ export class RunTrace implements Probe {
 
   call(frame: BlockFrame | undefined, work: () => unknown): unknown {
     const node = this.#safely(() => this.#innermost(frame));
-    return node ? context.with(node.context, work) : work();
+    if (!node) return work();
+    return context.with(node.context, () => {
+      const value = work();
+      // A query builder starts its work only in `then`, which has to be called from in here.
+      return isThenable(value) ? Promise.resolve(value) : value;
+    });
   }
 
   settled(frame: BlockFrame, outcome: Outcome): void {

@@ -5,7 +5,7 @@ import { messageOf } from '../../machines/model/wording.js';
 
 export interface Ending {
   readonly status: string;
-  /** Counts only if the status is `failed`. */
+  /** That of a failure, or the refusal of a store that detached the run. */
   readonly error?: unknown;
   /** The error was thrown here, and has not come up from a span below. */
   readonly began?: boolean;
@@ -50,7 +50,7 @@ export class SpanNode {
 
     const { span } = this;
     span.setAttribute('stepchart.status', status);
-    if (status === 'failed') {
+    if (status === 'failed' || error !== undefined) {
       const message = messageOf(error);
       // `_OTHER` is what the semantic conventions call an error of no known class.
       span.setAttribute('error.type', isError(error) ? error.name : '_OTHER');

@@ -2,6 +2,7 @@ import { context, propagation, SpanStatusCode, trace } from '@opentelemetry/api'
 import { NodeTracerProvider, type ReadableSpan } from '@opentelemetry/sdk-trace-node';
 import fc from 'fast-check';
 import { chain, memoryStore, pending, skip } from 'stepchart';
+import { reconcile } from 'stepchart/kubernetes';
 import { traceRun } from 'stepchart/otel';
 import { createQueue } from 'stepchart/queue';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -434,4 +435,72 @@ describe('traceRun', () => {
       '"parent": Use a Context',
     );
   });
+});
+
+describe('the active span', () => {
+  it('holds for a thenable that starts its work only when it is awaited', async () => {
+    const query = { then: (resolve) => resolve(mark('query')) };
+    await traceRun(
+      chain('c')
+        .step('a', () => query)
+        .start(),
+    ).result;
+    expect(parentOf(named('query')[0]).name).toBe('a attempt');
+  });
+
+  it('holds for a run that a step starts, and not for the code that awaits the result', async () => {
+    const inner = chain('inner').step('b', idle);
+    await traceRun(
+      chain('c')
+        .step('a', () => traceRun(inner.start()).result)
+        .start(),
+    ).result;
+    mark('after');
+    expectTree(`
+      c
+        a
+          a attempt
+            inner
+              b
+                b attempt
+      after`);
+  });
+
+  it('is the one from before the run inside a stream of items', async () => {
+    async function* items() {
+      yield mark('page');
+      yield mark('page');
+    }
+    const each = chain('c').forEach('each', (c) => c.step('a', idle), { items });
+    await app.startActiveSpan('request', (span) =>
+      traceRun(each.start()).result.then(() => span.end()),
+    );
+    expect(named('page').map((span) => parentOf(span)?.name)).toEqual(['request', 'request']);
+  });
+});
+
+it("marks a run with its store's refusal", async () => {
+  const store = memoryStore();
+  const simple = chain('c').step('a', () => 1);
+  await simple.run(0, { store, id: 'taken' });
+  await traceRun(simple.start(0, { store, id: 'taken' })).result;
+  expect(named('c')).toMatchObject([
+    {
+      status: { code: SpanStatusCode.ERROR },
+      attributes: { 'stepchart.status': 'detached', 'error.type': 'ConflictError' },
+    },
+  ]);
+});
+
+it('traces a pass of reconcile()', async () => {
+  const steps = chain('c')
+    .step('a', vi.fn())
+    .step('b', () => pending());
+  const conditions = [{ type: 'A', status: 'True', observedGeneration: 1 }];
+  await reconcile(steps, 0, { conditions, generation: 1, save: vi.fn(), onRun: traceRun });
+  expectTree(`
+    c (cancelled)
+      a (skipped)
+      b (cancelled)
+        b attempt (pending)`);
 });
