@@ -42,7 +42,15 @@ export interface Client {
   close(this: void): Promise<void>;
 }
 
-const START = { id: RUN.id, data: RUN.data, startAt: RUN.startAt };
+/**
+ * A job's id is made of it. PostgreSQL indexes no long key and takes no NUL, and Redis would make one id
+ * of two that differ in half a surrogate pair.
+ */
+const ID = is.rule<string>(
+  'text of 1 to 512 characters, with no NUL and no half of a surrogate pair',
+  (id) => typeof id === 'string' && id.length <= 512 && /^[^\0\p{Cs}]+$/u.test(id),
+);
+const START = { id: ID, data: RUN.data, startAt: RUN.startAt };
 const CHAIN = is.rule('a chain', bodyOf);
 
 const bodyIn = (chain: unknown): Body =>
@@ -91,7 +99,7 @@ export async function connectClient<Connection = ConnectionOptions>(
   const closing = new AbortController();
   const get = (chain: unknown, id: unknown): RemoteRun => {
     const body = bodyIn(chain);
-    const checked = is.checkValue(is.name, id, runSubject(body), 'its id');
+    const checked = is.checkValue(ID, id, runSubject(body), 'its id');
     return remoteRun(queues, body, checked, closing.signal);
   };
   const client = {

@@ -17,7 +17,7 @@ export interface RunName {
 }
 
 /** Why workers would not open a run, and how many did so one after another. */
-export interface Refusal {
+interface Refusal {
   readonly message: string;
   readonly code: RestoreError['code'];
   readonly count: number;

@@ -1,3 +1,4 @@
+import { createPostgresBackend } from 'bullmq';
 import type { BackendFactory, ConnectionOptions, IQueueBackend } from 'bullmq';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
@@ -19,7 +20,7 @@ export interface ClientOptions<Connection = ConnectionOptions> {
   backend?: BackendFactory<IQueueBackend, Connection>;
   /** Default "stepchart". A second queue has this name with "-commands" after it. */
   queue?: string;
-  /** BullMQ's prefix for Redis keys. */
+  /** BullMQ's prefix for Redis keys. PostgreSQL has none. */
   prefix?: string;
   /** How soon to look again if a notice was lost, and the first delay after an outage. Default 1 s. */
   pollInterval?: Duration;
@@ -122,6 +123,12 @@ function toSettings(options: is.Checked<typeof CLIENT>, subject: string): Settin
     // The text is not shown, since it may hold a password.
     throw new DefinitionError(
       `${capital(subject)} has text as "connection". Give it { url } for Redis, or give "backend" for PostgreSQL.`,
+    );
+  }
+  if (prefix !== undefined && backend === createPostgresBackend) {
+    // Two sets of workers would share a queue, and each drop the jobs of the other's runs.
+    throw new DefinitionError(
+      `${capital(subject)} has a "prefix", which BullMQ ignores on PostgreSQL. Give it a "queue" of its own, or a "schema" in its "connection".`,
     );
   }
   return {

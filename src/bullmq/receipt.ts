@@ -32,13 +32,13 @@ export function fileReceipt(journal: Journal, courierId: string, obeyed: boolean
  */
 export function fileWithAnswer(journal: Journal, courierId: string, path: string): () => void {
   const saver = journal.saver as Saver;
-  const put = saver.put.bind(saver);
+  const { put } = saver;
   const isAnswer = (entry: Entry): boolean =>
     entry.kind === 'end'
       ? entry.role === 'answer' && entry.path === path && entry.outcome.status === 'completed'
       : entry.kind === 'early' && entry.target === path;
   saver.put = (entry) => {
-    put(entry);
+    put.call(saver, entry);
     if (isAnswer(entry)) fileReceipt(journal, courierId, true);
   };
   return () => (saver.put = put);

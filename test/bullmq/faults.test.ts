@@ -96,6 +96,54 @@ onEachBackend('faults', (servers) => {
     expect(await run.result()).toMatchObject({ output: 'yes' });
   });
 
+  it('knows an answer as taken, though nothing was saved after it', async () => {
+    const { client, worker, store, errors } = await openSite(servers);
+    const twice = chain('twice').waitFor('first').waitFor('second');
+    let cutOff = false;
+    const append = (write) => {
+      if (cutOff) return down();
+      cutOff = write.chunk.includes('the first answer');
+      return store.append(write);
+    };
+    const dying = await worker([twice], {
+      ...QUICK_TO_STALL,
+      store: { ...store, append },
+      faults: { updateData: down },
+    });
+    const run = await client.start(twice);
+    await openWait(run);
+    const answered = run.answer('first', 'the first answer');
+    await until(() => cutOff && errors.length > 0);
+    await dying.close();
+    await worker([twice], QUICK_TO_STALL);
+    await expect(answered).resolves.toBeUndefined();
+  });
+
+  it('renews the lock of a job that came back before its last turn was over', async () => {
+    const { client, worker } = await openSite(servers);
+    const [held, back] = [gate<string>(), deferred()];
+    const napping = chain('napping').waitFor('ok').step('work', held.wait);
+    const tokens = { taken: [], renewed: [] };
+    const faults = {
+      async moveToActive(real, token) {
+        const taken = await real();
+        if (taken[1]?.startsWith('run-') && tokens.taken.push(token) === 2) back.resolve();
+        return taken;
+      },
+      // The job is delayed, but its turn hears of that only once it has been taken again.
+      moveToDelayed: (real, id) => real().then(() => id.startsWith('run-') && back.promise),
+      extendLock: (real, _, token) => (tokens.renewed.push(token), real()),
+    };
+    await worker([napping], { lockDuration: 2000, faults });
+    const run = await client.start(napping);
+    await openWait(run).then(run.answer);
+    await held.reached;
+    tokens.renewed.length = 0;
+    await until(() => tokens.renewed.includes(tokens.taken.at(-1)));
+    held.open('done');
+    expect(await run.result()).toMatchObject({ output: 'done' });
+  });
+
   it('gives an answer again if the store failed to save it', async () => {
     const { client, worker, store, parked } = await openSite(servers);
     const append = vi.fn(store.append);
@@ -151,7 +199,7 @@ onEachBackend('faults', (servers) => {
       .withServices<typeof stale>()
       .step('work', (_, { services }) => services.wait())
       .tap('after', after);
-    const silent = { extendLocks: async () => [] };
+    const silent = { extendLock: async () => 1 };
     await worker([contested], {
       ...QUICK_TO_STALL,
       concurrency: 1,
@@ -170,17 +218,18 @@ onEachBackend('faults', (servers) => {
   });
 
   it('lets go of a run when it learns that its lock is lost, however often', async () => {
-    const { client, worker } = await openSite(servers);
+    const { client, worker, errors } = await openSite(servers);
     const held = gate<string>();
     const busy = chain('busy').step('work', held.waitOrAbort);
-    const extendLocks = async (real, ids) => (held.calls.length <= 3 ? ids : real());
+    const extendLock = async (real) => (held.calls.length <= 3 ? 0 : real());
     await worker([busy], {
       ...QUICK_TO_STALL,
-      faults: { extendLocks, moveJobFromActiveToWait: down },
+      faults: { extendLock, moveJobFromActiveToWait: down },
     });
     const run = await client.start(busy);
     await until(() => held.calls.length > 3);
     expect(held.calls.slice(0, 3).map(({ signal }) => signal.aborted)).toEqual([true, true, true]);
+    expect(errors.join()).toContain('has lost its lock');
     held.open('done');
     expect(await run.result()).toMatchObject({ output: 'done' });
   });

@@ -1,6 +1,8 @@
+import { createPostgresBackend } from 'bullmq';
 import { chain, DefinitionError, memoryStore } from 'stepchart';
 import { connectClient, startWorker } from 'stepchart/bullmq';
 import { describe, expect, it } from 'vitest';
+import { folderWith } from '../examples/run-example.js';
 
 const order = chain('order');
 const backend = () => {
@@ -36,6 +38,16 @@ describe('the options of a client', () => {
     await expect(connectClient({ ...shared, chains: [order] })).rejects.toThrow(
       'A client has the unknown option "chains".',
     );
+  });
+
+  it('refuse a prefix that the backend would ignore', async () => {
+    const options = {
+      ...shared,
+      connection: { host: folderWith() },
+      backend: createPostgresBackend,
+      prefix: 'staging',
+    };
+    await expect(connectClient(options)).rejects.toThrow('which BullMQ ignores on PostgreSQL');
   });
 
   it('refuse an address as text without a backend, and do not show it', async () => {

@@ -96,6 +96,22 @@ onEachBackend('runs on workers', (servers) => {
     expect(await run.result()).toMatchObject({ status: 'cancelled', reason: new Date(1) });
   });
 
+  it('takes the longest id, and stores no run whose id no job can have', async () => {
+    const { client, worker, store, queue } = await openSite(servers);
+    const echo = chain<number>('echo').step('echo', (n) => n);
+    await worker([echo]);
+    // Three bytes each, in an order that PostgreSQL cannot compress.
+    const wide = (length: number) =>
+      String.fromCharCode(...Array.from({ length }, (_, n) => 0x4e00 + ((n * n * 7919) % 20_011)));
+    for (const id of [wide(2000), 'a\0', 'a\ud800']) {
+      await expect(client.start(echo, 1, { id })).rejects.toThrow('text of 1 to 512 characters');
+      expect(() => client.get(echo, id)).toThrow('text of 1 to 512 characters');
+      expect(await store.read(id)).toBeUndefined();
+    }
+    const run = await client.start(echo, 1, { id: `😀${queue}${wide(512)}`.slice(0, 512) });
+    expect(await run.result()).toMatchObject({ output: 1 });
+  });
+
   it('wakes for each timer in turn, and never early', async () => {
     const { client, worker } = await openSite(servers);
     const timed = chain('timed')
