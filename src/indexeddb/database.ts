@@ -68,9 +68,7 @@ export class Database {
     mode: 'readonly' | 'readwrite',
     work: (tables: Tables) => Promise<Result>,
   ): Promise<Result> {
-    const db = await (this.#opened ??= this.#open());
-    // By default, a browser may report a commit before it has reached the disk.
-    const transaction = db.transaction([...TABLES], mode, { durability: 'strict' });
+    const transaction = await this.#begin(mode);
     const committed = new Promise<boolean>((resolve) => {
       transaction.oncomplete = () => resolve(true);
       transaction.onabort = () => resolve(false);
@@ -88,18 +86,27 @@ export class Database {
     throw transaction.error ?? new Error(`The browser aborted a write to ${quote(this.#name)}.`);
   }
 
+  async #begin(mode: IDBTransactionMode, mayReopen = true): Promise<IDBTransaction> {
+    const opened = (this.#opened ??= this.#open());
+    const db = await opened;
+    try {
+      // By default, a browser may report a commit before it has reached the disk.
+      return db.transaction([...TABLES], mode, { durability: 'strict' });
+    } catch (error) {
+      // A connection refuses transactions from the moment it begins to close, and tells of that only later.
+      if (!mayReopen || (error as Error).name !== 'InvalidStateError') throw error;
+      if (this.#opened === opened) this.#opened = undefined;
+      return this.#begin(mode, false);
+    }
+  }
+
   async #open(): Promise<IDBDatabase> {
-    const forget = (): void => (this.#opened = undefined);
     const db = await open(this.#name).catch((error: unknown) => {
-      forget();
+      this.#opened = undefined;
       throw error;
     });
-    db.onclose = forget;
     // An open connection would block the tab that upgrades or deletes the database.
-    db.onversionchange = () => {
-      db.close();
-      forget();
-    };
+    db.onversionchange = () => db.close();
     return db;
   }
 }

@@ -43,9 +43,12 @@ const CREATE = `
     INSERT INTO stepchart_schema VALUES (${VERSION});
   END $$`;
 
+/** A plain name would also find the tables of a later schema of the `search_path`. */
+const FIND = `SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = 'stepchart_schema'`;
+
 /** Makes the tables if they are absent. Where they exist, it needs no right to create anything. */
 export async function prepareTables(pool: PostgresPool): Promise<void> {
-  const found = await query(pool, `SELECT 1 WHERE to_regclass('stepchart_schema') IS NOT NULL`);
+  const found = await query(pool, FIND);
   if (found.length === 0) await query(pool, CREATE);
   const [row] = await query(pool, 'SELECT max(version) AS version FROM stepchart_schema');
   checkVersion(row?.version, VERSION, 'this PostgreSQL database');

@@ -1,3 +1,4 @@
+import { StepchartError } from '../../machines/model/errors.js';
 import { messageOf } from '../../machines/model/wording.js';
 import type { Row } from '../durable/store-tables.js';
 
@@ -14,8 +15,12 @@ export interface SqliteDatabase {
   prepare(sql: string): SqliteStatement;
 }
 
-/** The drivers give SQLite's codes in three ways, but its messages in one. */
-const BUSY = /database (\w+ )?is locked|cannot start a transaction within a transaction/;
+/**
+ * The drivers give SQLite's codes in three ways, but its messages in one. The last is better-sqlite3's
+ * own, for as long as the user iterates over a query.
+ */
+const BUSY =
+  /database (\w+ )?is locked|cannot start a transaction within a transaction|connection is busy executing/;
 const PATIENCE = 30_000;
 const LONGEST_PAUSE = 25;
 
@@ -52,10 +57,11 @@ export class Connection {
       try {
         return this.#once(access, work);
       } catch (cause) {
-        if (!BUSY.test(messageOf(cause))) throw cause;
+        // The store's own refusals quote an id, which may be any text.
+        if (cause instanceof StepchartError || !BUSY.test(messageOf(cause))) throw cause;
         if (waited >= PATIENCE) {
           throw new Error(
-            `The SQLite store has waited ${PATIENCE / 1000} s for its database (${messageOf(cause)}). End the transaction that is open on this connection or on another.`,
+            `The SQLite store has waited ${PATIENCE / 1000} s for its database (${messageOf(cause)}). End the transaction or the iteration that is open on this connection or on another.`,
             { cause },
           );
         }

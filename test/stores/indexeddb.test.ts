@@ -161,6 +161,19 @@ describeWith('Chromium', 'indexedDbStore', (executablePath) => {
     expect(await tab.evaluate('store.list()')).toEqual({ runs: [] });
   });
 
+  it('connects again when its connection has closed without an event', SLOW, async () => {
+    const [tab] = await openTabs(1);
+    await tab.evaluate(`{
+      const { transaction } = IDBDatabase.prototype;
+      IDBDatabase.prototype.transaction = function (...args) {
+        return transaction.apply((window.connection = this), args);
+      };
+      store.create(${write}).then(() => connection.close());
+    }`);
+    await tab.evaluate(`store.append({ ...${write}, chunk: '1' })`);
+    expect(await tab.evaluate(`store.read('a')`)).toMatchObject({ chunks: ['0', '1'] });
+  });
+
   it('keeps the old chunks when a replace fails half way', SLOW, async () => {
     const [tab] = await openTabs(1);
     await tab.evaluate(`store.create(${write})`);

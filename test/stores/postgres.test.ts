@@ -110,6 +110,15 @@ describeWith('PostgreSQL', 'postgresStore', (initdb) => {
     expect(await rows(state)).toEqual([{ id: 'a', version: 2, chunks: null }]);
   });
 
+  it('keeps to the first schema, though a later one has tables', SLOW, async () => {
+    const [later, first] = [await connect(), await connect()];
+    await later.store.create(WRITE);
+    const store = postgresStore(first.another(`-c search_path=${first.schema},${later.schema}`));
+    await store.create({ ...WRITE, id: 'b' });
+    expect(await first.store.list()).toMatchObject({ runs: [{ id: 'b' }] });
+    expect(await later.store.list()).toMatchObject({ runs: [{ id: 'a' }] });
+  });
+
   it('needs no right to create, once its tables exist', SLOW, async () => {
     const { schema, pool, another, store } = await connect();
     await store.list();

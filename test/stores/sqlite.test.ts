@@ -105,6 +105,28 @@ function suite(driver: string) {
     expect([count('notes'), count('stepchart_runs')]).toEqual([0, 1]);
   });
 
+  it('writes once, while the user iterates over a query or after that', async () => {
+    const { db, store } = connect();
+    await store.create(WRITE);
+    fakeTime();
+    const rows = db.prepare('SELECT 1 FROM sqlite_master').iterate()[Symbol.iterator]();
+    rows.next();
+    const appended = store.append({ ...WRITE, chunk: '1' });
+    await vi.advanceTimersByTimeAsync(1000);
+    while (!rows.next().done);
+    await vi.advanceTimersByTimeAsync(100);
+    await appended;
+    expect(await store.read('a')).toMatchObject({ chunks: ['0', '1'] });
+  });
+
+  it('does not take an id for a message of SQLite', async () => {
+    const { store } = connect();
+    const write = { ...WRITE, id: 'database is locked' };
+    await store.create(write);
+    fakeTime();
+    await expect(store.create(write)).rejects.toMatchObject({ code: 'CONFLICT' });
+  });
+
   it('gives up on a lock after 30 s, and works again once it is gone', SLOW, async () => {
     const { other, store } = connect();
     fakeTime();
