@@ -1,5 +1,6 @@
 import { copyFileSync, rmSync } from 'node:fs';
 import { defineConfig } from 'tsup';
+import { emitDeclarations } from './scripts/declarations.js';
 import { entryPoints } from './scripts/entry-points.js';
 import { viewerBuild } from './scripts/viewer-build.js';
 
@@ -7,7 +8,7 @@ const entry = Object.fromEntries(
   entryPoints.map(({ name, folder }) => [name, `${folder}/index.ts`]),
 );
 
-export default defineConfig({
+export default defineConfig((flags) => ({
   // The command shares the library's chunks. Nothing imports it, so it needs no types and one format.
   entry: { ...entry, cli: 'src/cli/index.ts' },
   format: ['esm', 'cjs'],
@@ -17,7 +18,10 @@ export default defineConfig({
   // Rollup then writes the CommonJS chunks; without it Sucrase does, and rewrites class fields.
   treeshake: true,
   // tsup sets `baseUrl` for its type build, which TypeScript 6 deprecates.
-  dts: { entry, compilerOptions: { ignoreDeprecations: '6.0', types: ['node'] } },
+  dts: flags.dts !== false && {
+    entry: emitDeclarations(),
+    compilerOptions: { ignoreDeprecations: '6.0' },
+  },
   clean: true,
   external: [/^node:/],
   removeNodeProtocol: false,
@@ -31,4 +35,4 @@ export default defineConfig({
     copyFileSync('node_modules/@marcbachmann/cel-js/LICENSE', 'dist/LICENSE-cel-js');
     copyFileSync('node_modules/devalue/LICENSE', 'dist/LICENSE-devalue');
   },
-});
+}));
