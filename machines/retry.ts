@@ -17,6 +17,8 @@ const retry: Implementations = {
     retryDelay: waitActor((lane, end) => {
       const { delay = 0, until = 0 } = lane.frame.retry ?? {};
       reportRetrying(lane.frame, delay, until);
+      const polls = delay === 0 && lane.frame.outcome.status === 'pending' && !lane.hook;
+      if (polls && !lane.run.pollsAtOnce) return undefined;
       return untilDeadline(lane, until, () => end(undefined));
     }),
     beforeRetry: callActor({

@@ -63,6 +63,10 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     );
   }
   readers.set(iterator, reader);
+  const probed = <Result>(work: () => Result): Result => {
+    const { probe } = frame.run.record;
+    return probe ? (probe.call(frame, work) as Result) : work();
+  };
   // As in `for…of`, an iterator that has ended or thrown is not closed.
   let over = false;
   const note = (result: IteratorResult<unknown>): IteratorResult<unknown> => {
@@ -77,7 +81,7 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     ...STREAM,
     next() {
       try {
-        const result = iterator.next();
+        const result = probed(() => iterator.next());
         return 'then' in result ? Promise.resolve(result).then(note, broke) : note(result);
       } catch (error) {
         return broke(error);
@@ -86,7 +90,7 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     close() {
       if (over) return undefined;
       over = true;
-      return iterator.return?.();
+      return probed(() => iterator.return?.());
     },
   };
 }

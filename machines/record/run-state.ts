@@ -62,6 +62,8 @@ export class RunState {
   undosArmed = 0;
   /** Once this is false, unwinding runs only cleanups. For a run that a later one will carry on. */
   undoes = true;
+  /** If false, a pending step with no delay waits until it is stopped. For such a run too. */
+  pollsAtOnce = true;
   /** A failure is on its way out that nothing can absorb, so a cancel has nothing left to do. */
   failing = false;
   onStatus: (() => void) | undefined;

@@ -63,7 +63,6 @@ export class Pass<Other extends AnyCondition> {
   /** What the run was waiting for when it was stopped. */
   #stoppedFor: readonly Wait[] = [];
   #answering = 0;
-  #holding = false;
 
   constructor(body: Body, input: unknown, options: ReconcileOptions<Other> & RunOptions) {
     this.#options = options;
@@ -77,6 +76,8 @@ export class Pass<Other extends AnyCondition> {
     const runOptions = Object.fromEntries(HANDED_ON.map((name) => [name, options[name]]));
     this.#run = Builder.of(body.header as ChainHeader, blocks).start(input, runOptions);
     this.#state = stateOf(this.#run) as RunState;
+    // A pending step would otherwise use up its attempts before the run came to wait.
+    this.#state.pollsAtOnce = false;
   }
 
   async result(): Promise<ReconcileResult<Other>> {
@@ -132,11 +133,6 @@ export class Pass<Other extends AnyCondition> {
     if (!event) return void (sighting.ended && this.#hookEnded(sighting.frame));
     if (!frame) return;
     const { path } = frame;
-    if (event.type === 'step.retrying' && event.delay === 0 && !('error' in event)) {
-      // With no delay, a pending step would use up its attempts before the run came to wait.
-      this.#holding = true;
-      this.#run.pause();
-    }
     if (path !== this.#admitted) return;
     if (event.type === 'step.skipped') {
       this.#set(path, { status: 'Unknown', reason: 'Skipped', message: event.message ?? '' });
@@ -178,32 +174,13 @@ export class Pass<Other extends AnyCondition> {
 
   get #idle(): boolean {
     const { status, gate } = this.#state;
-    return status === 'waiting' ? gate.onlyWaits : status === 'paused' && this.#holding;
+    return status === 'waiting' && gate.onlyWaits;
   }
 
   #stopIfIdle(): void {
     if (!this.#idle || this.#answering > 0 || this.#waits.unwinding) return;
-    if (this.#holding && this.#letOthersOn()) return;
     const waits = this.#waits.list(this.#state.record.open);
     if (waits.length > 0) this.#stop(waits);
-  }
-
-  /** The pause is for the pending step alone, which may be waiting for another arm's work. */
-  #letOthersOn(): boolean {
-    const { gate } = this.#state;
-    const others = [...gate.held].filter(({ frame }) => frame?.outcome.status !== 'pending');
-    if (others.length === gate.held.size) {
-      // The pending step has been cancelled since, as the loser of a race is.
-      this.#holding = false;
-      this.#run.resume();
-      nextTurn(() => this.#stopIfIdle());
-    } else if (others[0]) {
-      gate.step(others[0]);
-      this.#state.rest();
-    } else {
-      return false;
-    }
-    return true;
   }
 
   #stop(waits: readonly Wait[], reason: unknown = 'a later pass goes on with it'): void {

@@ -466,7 +466,7 @@ describe('the active span', () => {
       after`);
   });
 
-  it('is the one from before the run inside a stream of items', async () => {
+  it('is the attempt of a forEach inside its stream of items', async () => {
     async function* items() {
       yield mark('page');
       yield mark('page');
@@ -475,7 +475,10 @@ describe('the active span', () => {
     await app.startActiveSpan('request', (span) =>
       traceRun(each.start()).result.then(() => span.end()),
     );
-    expect(named('page').map((span) => parentOf(span)?.name)).toEqual(['request', 'request']);
+    expect(named('page').map((span) => parentOf(span)?.name)).toEqual([
+      'each attempt',
+      'each attempt',
+    ]);
   });
 });
 
