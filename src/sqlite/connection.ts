@@ -4,7 +4,7 @@ import type { Row } from '../durable/store-tables.js';
 
 type Value = string | number;
 
-export interface SqliteStatement {
+interface SqliteStatement {
   run(...values: Value[]): { changes: number | bigint };
   all(...values: Value[]): unknown[];
 }

@@ -1,2 +1,2 @@
-export type { SqliteDatabase, SqliteStatement } from './connection.js';
+export type { SqliteDatabase } from './connection.js';
 export { sqliteStore } from './store.js';

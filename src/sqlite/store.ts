@@ -35,6 +35,10 @@ const DELETE_CHUNKS = `DELETE FROM stepchart_chunks WHERE ${chunksOf('?')}`;
 const OWNED = `
   SELECT serial, status, ${ofLastChunk('place & 0xffffffff')} AS position
   FROM stepchart_runs WHERE id = ? AND owner = ?`;
+/** Most appends, in one statement. It adds nothing if the owner or the status is another. */
+const APPEND = `
+  INSERT INTO stepchart_chunks SELECT ${ofLastChunk('place')} + 1, ?, ?
+  FROM stepchart_runs WHERE id = ? AND owner = ? AND status = ?`;
 const HAS_ENDED = `status IN (${ENDED.map((status) => `'${status}'`).join()})`;
 
 /**
@@ -71,7 +75,9 @@ export function sqliteStore(db: SqliteDatabase): Store {
       }),
     append: ({ id, owner, status, chunk, replace }) =>
       transact('write', () => {
-        const [run] = sql.all(OWNED, toColumn(id), toColumn(owner));
+        const [text, owned] = [toColumn(chunk), [toColumn(id), toColumn(owner)]];
+        if (!replace && sql.run(APPEND, Date.now(), text, ...owned, status) > 0) return;
+        const [run] = sql.all(OWNED, ...owned);
         if (!run) throw notOwner(id);
         const serial = Number(run.serial);
         // Setting a column rewrites its indexes, even if the value is the same.
@@ -79,7 +85,7 @@ export function sqliteStore(db: SqliteDatabase): Store {
           sql.run('UPDATE stepchart_runs SET status = ? WHERE serial = ?', status, serial);
         if (replace) sql.run(DELETE_CHUNKS, serial, serial);
         const position = replace ? 0 : Number(run.position) + 1;
-        sql.run(INSERT_CHUNK, serial, position, Date.now(), toColumn(chunk));
+        sql.run(INSERT_CHUNK, serial, position, Date.now(), text);
       }),
     async list(options) {
       const { limit, after, ...filters } = checkList(options);
