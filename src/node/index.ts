@@ -12,4 +12,4 @@ export { command } from './command/command.js';
 export { CommandError } from './command/error.js';
 export type { CommandResult } from './command/execute.js';
 export type { CommandParams } from './command/params.js';
-export { showRun, type RunView, type ShowRunOptions } from './terminal/show-run.js';
+export { showRun, type TerminalView, type ShowRunOptions } from './terminal/show-run.js';

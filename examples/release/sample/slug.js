@@ -1,3 +1,4 @@
+/** @param {string} title */
 export const slug = (title) =>
   title
     .toLowerCase()

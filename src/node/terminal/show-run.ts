@@ -29,7 +29,7 @@ export interface ShowRunOptions {
   signals?: boolean;
 }
 
-export interface RunView {
+export interface TerminalView {
   /** Whether it reads keys, and so asks for the answers to waits. */
   readonly interactive: boolean;
   /** Stops showing the run, which goes on. The run's end does this too. */
@@ -74,7 +74,7 @@ const tolerated = new WeakSet<Output>();
 export function showRun<Result, Data>(
   run: Run<Result, Data>,
   options: ShowRunOptions = {},
-): RunView {
+): TerminalView {
   const body = definitionOf(run);
   if (!body) {
     throw new DefinitionError(
