@@ -5,7 +5,7 @@ import { splitPath } from '../../machines/model/names.js';
 import { quote } from '../../machines/model/wording.js';
 import type { RunStatus } from '../../machines/record/result.js';
 import type { StepRecord } from '../../machines/record/steps.js';
-import { bodyOf } from '../builder/brand.js';
+import { requireChain } from '../arguments.js';
 import * as is from '../options/check.js';
 import { outlineOf, type BodyOutline } from '../outline.js';
 import { isRunStatus, isStepStatus } from './marks.js';
@@ -47,11 +47,7 @@ const OPTIONS = {
 };
 
 export function readRequest(caller: string, chain: unknown, given: unknown): Request {
-  const body = bodyOf(chain);
-  if (!body?.header) {
-    const wants = "a chain, as in chain('name').step(…)";
-    throw is.badValue(`the call of ${caller}`, 'its first argument', chain, wants);
-  }
+  const body = requireChain(caller, chain);
   const { name, description } = body.header;
   const subject = `the diagram of chain ${quote(name)}`;
   const { run, direction = 'down' } = is.checkOptions(OPTIONS, given, subject);

@@ -9,12 +9,13 @@ import type { StepContext } from '../../machines/model/context.js';
 import { toMilliseconds } from '../../machines/model/duration.js';
 import type { StepError } from '../../machines/model/errors.js';
 import { splitPath } from '../../machines/model/names.js';
-import type { Block, Body, ChainHeader } from '../../machines/model/tree.js';
+import type { Block } from '../../machines/model/tree.js';
 import type { BlockFrame } from '../../machines/record/block-frame.js';
 import type { Sighting } from '../../machines/record/record.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
 import { onAbort } from '../../machines/record/shared-signal.js';
+import type { WholeChain } from '../arguments.js';
 import { Builder } from '../builder/builder.js';
 import type { RunOptions } from '../options/run.js';
 import { stateOf, type Run } from '../run/handle.js';
@@ -64,7 +65,7 @@ export class Pass<Other extends AnyCondition> {
   #stoppedFor: readonly Wait[] = [];
   #answering = 0;
 
-  constructor(body: Body, input: unknown, options: ReconcileOptions<Other> & RunOptions) {
+  constructor(body: WholeChain, input: unknown, options: ReconcileOptions<Other> & RunOptions) {
     this.#options = options;
     this.#clock = options.clock ?? systemClock;
     this.#tracked = trackedBlocks(body, options.steps);
@@ -74,7 +75,7 @@ export class Pass<Other extends AnyCondition> {
       policy: { ...block.policy, when: this.#admit.bind(this, block) },
     }));
     const runOptions = Object.fromEntries(HANDED_ON.map((name) => [name, options[name]]));
-    this.#run = Builder.of(body.header as ChainHeader, blocks).start(input, runOptions);
+    this.#run = Builder.of(body.header, blocks).start(input, runOptions);
     this.#state = stateOf(this.#run) as RunState;
     // A pending step would otherwise use up its attempts before the run came to wait.
     this.#state.pollsAtOnce = false;

@@ -1,6 +1,4 @@
-import { DefinitionError } from '../../machines/model/errors.js';
-import { show } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
+import { requireChain } from '../arguments.js';
 import type { AnyChain, DataOf, InputOf, ServicesOf } from '../builder/inference.js';
 import type { RunOptions } from '../options/run.js';
 import { checkParams } from '../params.js';
@@ -20,10 +18,7 @@ export async function reconcile<Of extends AnyChain, Other extends AnyCondition 
   input: InputOf<Of>,
   options: ReconcileOptions<Other> & OptionsOfRun<Of['~types']['of']>,
 ): Promise<ReconcileResult<Other>> {
-  const body = bodyOf(chain);
-  if (!body?.header) {
-    throw new DefinitionError(`reconcile() was given ${show(chain)}. Give it a whole chain.`);
-  }
+  const body = requireChain('reconcile', chain);
   checkParams(OPTIONS, options, 'reconcile() was given options');
   return new Pass<Other>(body, input, options as ReconcileOptions<Other>).result();
 }

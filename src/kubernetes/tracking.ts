@@ -1,6 +1,6 @@
 import { DefinitionError } from '../../machines/model/errors.js';
-import type { Body } from '../../machines/model/tree.js';
 import { capital, list, quote } from '../../machines/model/wording.js';
+import type { WholeChain } from '../arguments.js';
 import { A_TYPE, TYPE } from './conditions.js';
 import type { ReconcileOptions, StepCondition } from './options.js';
 
@@ -8,11 +8,11 @@ export type Tracked = StepCondition & { readonly type: string };
 
 /** The condition of each top-level block that has one, by the block's segment of a path. */
 export function trackedBlocks(
-  { blocks, header }: Body,
+  { blocks, header }: WholeChain,
   steps: ReconcileOptions['steps'] = {},
 ): Map<string, Tracked> {
   const refuse = (why: string): never => {
-    throw new DefinitionError(`Chain ${quote(header?.name ?? '')} cannot be reconciled: ${why}`);
+    throw new DefinitionError(`Chain ${quote(header.name)} cannot be reconciled: ${why}`);
   };
   const given = new Map(Object.entries(steps));
   const names = blocks.map(({ name }) => name);

@@ -1,10 +1,9 @@
 import { context, trace } from '@opentelemetry/api';
 import type { Attributes, Context, Link, Tracer } from '@opentelemetry/api';
-import * as z from 'zod';
-import { DefinitionError } from '../../machines/model/errors.js';
-import { show } from '../../machines/model/wording.js';
-import { checkParams } from '../params.js';
-import { stateOf, type Run } from '../run/handle.js';
+import { isPlainObject } from '../../machines/record/data.js';
+import { requireRun } from '../arguments.js';
+import * as is from '../options/check.js';
+import type { Run } from '../run/handle.js';
 import { RunTrace } from './run-trace.js';
 
 export interface TraceOptions {
@@ -18,23 +17,23 @@ export interface TraceOptions {
   links?: readonly Link[];
 }
 
-const having = (method: string, fix: string): z.ZodType =>
-  z.custom(
-    (value) => typeof (value as Record<string, unknown> | null)?.[method] === 'function',
-    fix,
-  );
+const having = <Value>(method: string, wants: string): is.Rule<Value> =>
+  is.rule(wants, (value) => is.isObject(value) && is.isFunction(value[method]));
 
-const OPTIONS = z
-  .strictObject({
-    tracer: having('startSpan', 'Use a Tracer, such as provider.getTracer(name) gives'),
-    parent: having(
-      'getValue',
-      'Use a Context, such as trace.setSpan(context.active(), span) gives',
-    ),
-    attributes: z.record(z.string(), z.unknown()),
-    links: z.array(z.looseObject({ context: z.looseObject({}) })),
-  })
-  .partial();
+const isLink = (link: unknown): boolean => is.isObject(link) && is.isObject(link.context);
+
+const OPTIONS = {
+  tracer: having<Tracer>('startSpan', 'a Tracer, such as provider.getTracer(name) gives'),
+  parent: having<Context>(
+    'getValue',
+    'a Context, such as trace.setSpan(context.active(), span) gives',
+  ),
+  attributes: is.rule<Attributes>('a plain object', isPlainObject),
+  links: is.rule<readonly Link[]>(
+    'an array of links, each with a "context"',
+    (links) => Array.isArray(links) && Array.from(links).every(isLink),
+  ),
+};
 
 /**
  * Gives a run a span, and one for each of its blocks and attempts, and returns the run. Call it as soon
@@ -44,13 +43,8 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
   run: Handle,
   options: TraceOptions = {},
 ): Handle {
-  const state = stateOf(run);
-  if (!state) {
-    throw new DefinitionError(
-      `traceRun() was given ${show(run)}, not a run of this process. Give it what chain.start() or queue.submit() returns, or what chain.open() resolves to.`,
-    );
-  }
-  checkParams(OPTIONS, options, 'traceRun() was given options');
+  const state = requireRun('traceRun', run);
+  const checked = is.checkOptions(OPTIONS, options, 'a call of traceRun()');
   if (state.result || state.record.probe) return run;
 
   const {
@@ -58,7 +52,7 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
     parent = context.active(),
     attributes,
     links,
-  } = options;
+  } = checked;
   const runTrace = new RunTrace(state, tracer, parent, { attributes, links: links?.slice() });
   state.record.probe = runTrace;
   state.record.watchers.add((sighting) => runTrace.hear(sighting));

@@ -1,5 +1,5 @@
 import { count, quote } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
+import { requireChain } from '../arguments.js';
 import type { AnyChain, DataOf, InputOf, OutputOf } from '../builder/inference.js';
 import * as is from '../options/check.js';
 import { runSubject, type RunArgs } from '../options/run.js';
@@ -56,8 +56,7 @@ class Scheduler implements Desk {
   }
 
   submit(chain: unknown, input: unknown, given: unknown): Run {
-    const body = bodyOf(chain);
-    if (!body?.header) throw is.badValue('a call of submit()', 'its chain', chain, 'a whole chain');
+    const body = requireChain('submit', chain);
     const subject = runSubject(body);
     const { priority = 0, ifBusy, replace, ...options } = is.checkOptions(SUBMIT, given, subject);
     const earlier = replace === undefined ? undefined : this.#latest.get(replace);

@@ -1,5 +1,5 @@
 import type { Body } from '../../machines/model/tree.js';
-import { bodyOf } from '../builder/brand.js';
+import { requireChain } from '../arguments.js';
 import type { AnyChain, DataOf, InputOf, OutputOf, ServicesOf } from '../builder/inference.js';
 import * as is from '../options/check.js';
 import type { RestoreOptions } from '../options/restore.js';
@@ -54,7 +54,6 @@ export interface Setup {
 }
 
 export function toSetup(chain: unknown, options: unknown): Setup {
-  const body = bodyOf(chain);
-  if (!body?.header) throw is.badValue('a call of useChain()', 'its chain', chain, 'a whole chain');
+  const body = requireChain('useChain', chain);
   return { body, options: is.checkOptions(USE_CHAIN, options, runSubject(body)) };
 }

@@ -251,8 +251,11 @@ describe('showRun', SLOW, () => {
   });
 
   it.each([
-    [{ colour: true }, 'the option "colour". Use "stream", "input", "live", "logs" or "signals".'],
-    [{ stream: 'out.log' }, '"out.log" as "stream". Use a writable stream.'],
+    [
+      { colour: true },
+      'unknown option "colour". Use "stream", "input", "live", "logs" or "signals".',
+    ],
+    [{ stream: 'out.log' }, '"out.log" as "stream". Give it a writable stream.'],
   ])('refuses %j', (options, message) => {
     const attempt = () => showRun(chain('one').start(), options as ShowRunOptions);
     expect(attempt).toThrow(DefinitionError);
@@ -260,6 +263,6 @@ describe('showRun', SLOW, () => {
   });
 
   it('refuses a chain in place of a run', () => {
-    expect(() => showRun(chain('one') as never)).toThrow('was given a chain. Give it a run');
+    expect(() => showRun(chain('one') as never)).toThrow('has a chain as its run. Give it a run');
   });
 });

@@ -126,6 +126,13 @@ describe.concurrent('a module', SLOW, () => {
     expect(code).toBe(2);
     expect(stderr).toMatch(message);
   });
+
+  it('is refused with the remedy in a CommonJS package, as npm init makes one', async () => {
+    const { run } = project({ 'a.js': ECHO, 'package.json': '{ "type": "commonjs" }' });
+    const { code, stderr } = await run('check a.js');
+    expect(code).toBe(2);
+    expect(stderr).toContain('npm pkg set type=module');
+  });
 });
 
 describe.concurrent('a document', SLOW, () => {

@@ -121,7 +121,7 @@ describe.each([toMermaid, toDot])('%o', (write) => {
   });
 
   it.each([
-    ['a machine', () => write(one.toMachine()), /as its first argument\. Give it a chain/],
+    ['a machine', () => write(one.toMachine()), /as its chain\. Give it a whole chain/],
     ['an unknown option', () => write(one, { colour: 1 }), /chain "one".*"colour".*"run" or/],
     ['a direction', () => write(one, { direction: 'LR' }), /"LR".*"down" or "right"/],
     ['a promise', () => write(one, { run: one.start(1).result }), /a Promise.*awaited result/],

@@ -181,5 +181,5 @@ describe('a chain built in code', () => {
 });
 
 it('refuses what is not a chain', () => {
-  expect(() => toDocument({})).toThrow('toDocument got an object');
+  expect(() => toDocument({})).toThrow('toDocument() has an object as its chain');
 });

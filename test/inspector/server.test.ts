@@ -72,7 +72,7 @@ describe("the inspector's server", () => {
     await expect(startInspector({ port: 70_000 })).rejects.toThrow('from 0 to 65535');
     await expect(startInspector({ host: '' } as never)).rejects.toThrow('unknown option "host"');
     await expect(startInspector({ redact: 'pin' } as never)).rejects.toThrow('a list of key names');
-    expect(() => attach(waiting as never)).toThrow('was given a chain to attach');
+    expect(() => attach(waiting as never)).toThrow('has a chain as its run. Give it a run');
   });
 
   it('frees its port when it closes, and lets the run go on', async () => {

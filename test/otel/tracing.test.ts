@@ -430,9 +430,9 @@ describe('traceRun', () => {
   });
 
   it('refuses what is not a run, and wrong options', () => {
-    expect(() => traceRun(simple as never)).toThrow('was given a chain, not a run');
+    expect(() => traceRun(simple as never)).toThrow('has a chain as its run. Give it a run');
     expect(() => traceRun(simple.start(), { parent: {} as never })).toThrow(
-      '"parent": Use a Context',
+      'as "parent". Give it a Context',
     );
   });
 });

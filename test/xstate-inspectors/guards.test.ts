@@ -103,6 +103,6 @@ describe('the @xstate/inspect bridge', () => {
   it('refuses to attach what is no run', async () => {
     const { attach } = await openBridge();
 
-    expect(() => attach(inRow(1))).toThrow(/a chain as the run to attach.*chain\.start/);
+    expect(() => attach(inRow(1))).toThrow(/a chain as its run.*chain\.start/);
   });
 });

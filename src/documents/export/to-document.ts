@@ -1,9 +1,8 @@
 /** From a chain to a document. What was loaded comes back as it was written; the rest is read from the tree. */
 
-import { DefinitionError } from '../../../machines/model/errors.js';
 import type { Block, Body, ChainHeader } from '../../../machines/model/tree.js';
-import { quote, show, subject } from '../../../machines/model/wording.js';
-import { bodyOf } from '../../builder/brand.js';
+import { quote, subject } from '../../../machines/model/wording.js';
+import { requireChain } from '../../arguments.js';
 import type { AnyChain } from '../../builder/inference.js';
 import type { ChainDocument } from '../document.js';
 import { withoutUndefined } from '../json.js';
@@ -95,8 +94,7 @@ function fromChain(header: ChainHeader, blocks: readonly Block[], place: Site): 
  * that names each block with a function, schema or value that a document cannot hold.
  */
 export function toDocument(chain: AnyChain): ChainDocument {
-  const { header, blocks = [] } = bodyOf(chain) ?? {};
-  if (!header) throw new DefinitionError(`toDocument got ${show(chain)}. Give it a whole chain.`);
+  const { header, blocks } = requireChain('toDocument', chain);
   const problems = new Problems(`Chain ${quote(header.name)}`);
   const site = new Site(problems, '');
   const document = fromChain(header, blocks, site);

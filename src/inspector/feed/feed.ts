@@ -1,7 +1,6 @@
-import { DefinitionError } from '../../../machines/model/errors.js';
-import { show } from '../../../machines/model/wording.js';
+import { requireRun } from '../../arguments.js';
 import * as is from '../../options/check.js';
-import { stateOf, type Run } from '../../run/handle.js';
+import type { Run } from '../../run/handle.js';
 import { redact, toMasks, type Masks, type Redact } from '../preview.js';
 import { MAX_SIZE } from '../recording/recording.js';
 import { Connection } from './connection.js';
@@ -47,12 +46,7 @@ export class Feed {
   }
 
   attach(run: AnyRun): void {
-    const state = stateOf(run);
-    if (!state) {
-      throw new DefinitionError(
-        `The inspector was given ${show(run)} to attach. Give it a run, as chain.start(input) returns.`,
-      );
-    }
+    const state = requireRun('attach', run);
     if (this.#closed || this.recorders.has(this.#keys.get(state) ?? NaN)) return;
     if (this.recorders.size >= this.#maxRuns) this.#dropOldest();
     const key = ++this.#attached;

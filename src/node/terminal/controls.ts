@@ -4,7 +4,7 @@ import type { Key } from 'node:readline';
 import type { Body } from '../../../machines/model/tree.js';
 import { count } from '../../../machines/model/wording.js';
 import type { OpenWait, Run, RunSnapshot } from '../../index.js';
-import { expectedAnswer } from './definition.js';
+import { expectedAnswer } from './expected-answer.js';
 import { Question } from './question.js';
 import type { Picture } from './screen.js';
 import { oneLine } from './text.js';

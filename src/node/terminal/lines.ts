@@ -34,8 +34,10 @@ function describe(event: RunEvent, reported: string | undefined): Said | undefin
       return ['green', 'completed', reported];
     case 'step.skipped':
       return ['dim', 'skipped', event.message];
-    case 'step.retrying':
-      return ['yellow', 'retrying', `${reasonOf(event)}; again in ${lengthOfTime(event.delay)}`];
+    case 'step.retrying': {
+      const reason = reasonOf(event).replace(/(?<!\.)\.$/, '');
+      return ['yellow', 'retrying', `${reason}; again in ${lengthOfTime(event.delay)}`];
+    }
     case 'step.waiting':
       if (event.until === undefined) return ['cyan', 'waiting', textOf(event.prompt ?? '')];
       return ['cyan', 'sleeping', lengthOfTime(event.until - event.time)];

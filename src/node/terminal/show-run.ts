@@ -1,7 +1,7 @@
-import { DefinitionError } from '../../../machines/model/errors.js';
-import { list, quote, show } from '../../../machines/model/wording.js';
+import { requireRun } from '../../arguments.js';
 import type { Run } from '../../index.js';
-import { definitionOf } from './definition.js';
+import * as is from '../../options/check.js';
+import type { Input } from './keyboard.js';
 import { EventLines, isLog } from './lines.js';
 import { LiveView } from './live.js';
 import type { Output } from './screen.js';
@@ -36,30 +36,19 @@ export interface TerminalView {
   close(this: void): void;
 }
 
-type Check = [wanted: string, accepts: (value: unknown) => boolean];
-
 const has = (value: unknown, ...methods: string[]): boolean =>
-  methods.every((name) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
-const FLAG: Check = ['true or false', (value) => typeof value === 'boolean'];
-const CHECKS = new Map<string, Check>([
-  ['stream', ['a writable stream', (value) => has(value, 'write', 'on')]],
-  ['input', ['a readable stream or false', (value) => value === false || has(value, 'resume')]],
-  ['live', FLAG],
-  ['logs', FLAG],
-  ['signals', FLAG],
-]);
+  is.isObject(value) && methods.every((name) => is.isFunction(value[name]));
 
-function checkOptions(options: unknown): void {
-  const refuse = (found: string, wanted: string): never => {
-    throw new DefinitionError(`showRun was given ${found}. Use ${wanted}.`);
-  };
-  if (typeof options !== 'object' || !options) refuse(`${show(options)} as options`, 'an object');
-  for (const [name, value] of Object.entries(options as object)) {
-    const [wanted, accepts] =
-      CHECKS.get(name) ?? refuse(`the option ${quote(name)}`, list([...CHECKS.keys()], 'or'));
-    if (value !== undefined && !accepts(value)) refuse(`${show(value)} as ${quote(name)}`, wanted);
-  }
-}
+const OPTIONS = {
+  stream: is.rule<Output>('a writable stream', (value) => has(value, 'write', 'on')),
+  input: is.rule<Input | false>(
+    'a readable stream or false',
+    (value) => value === false || has(value, 'resume'),
+  ),
+  live: is.flag,
+  logs: is.flag,
+  signals: is.flag,
+};
 
 /** A terminal has room for one live view. A run that is shown beside it gets plain lines. */
 let liveOn: Output | undefined;
@@ -75,23 +64,16 @@ export function showRun<Result, Data>(
   run: Run<Result, Data>,
   options: ShowRunOptions = {},
 ): TerminalView {
-  const body = definitionOf(run);
-  if (!body) {
-    throw new DefinitionError(
-      `showRun was given ${show(run)}. Give it a run, from chain.start() or await chain.open().`,
-    );
-  }
-  checkOptions(options);
-  const { live = true, logs = true, signals = true } = options;
-  const stream = (options.stream ?? process.stderr) as NodeJS.WriteStream;
+  const body = requireRun('showRun', run).root.definition;
+  const checked = is.checkOptions(OPTIONS, options, 'a call of showRun()');
+  const { stream = process.stderr, live = true, logs = true, signals = true } = checked;
   if (!tolerated.has(stream)) tolerated.add(stream.on('error', () => undefined));
   const coloured = wantsColour(stream);
   const lines = new EventLines();
 
   let view: LiveView | undefined;
   if (live && stream.isTTY && process.env.TERM !== 'dumb' && !liveOn) {
-    const input = (options.input ?? process.stdin) as NodeJS.ReadStream | false;
-    view = new LiveView(run, body, stream, input, coloured);
+    view = new LiveView(run, body, stream, checked.input ?? process.stdin, coloured);
     liveOn = stream;
     process.on('exit', close);
   }

@@ -1,8 +1,9 @@
 /** A server that speaks the protocol of `@xstate/inspect`, which itself runs only on XState 4. */
 
+import { requireRun } from '../../arguments.js';
 import { redact, toMasks, type Redact } from '../../inspector/preview.js';
 import * as is from '../../options/check.js';
-import { stateOf, type Run } from '../../run/handle.js';
+import type { Run } from '../../run/handle.js';
 import { port, startGuardedServer } from '../guarded-server.js';
 import { obey, readMessage } from './commands.js';
 import { Services } from './services.js';
@@ -64,8 +65,7 @@ export async function startXStateInspect(
   });
 
   function attach(run: Run): () => void {
-    const state = stateOf(run);
-    if (!state) throw is.badValue(SUBJECT, 'the run to attach', run, 'what chain.start returns');
+    const state = requireRun('attach', run);
     if (closed) return () => undefined;
     const known = attached.get(run);
     if (known) return known;

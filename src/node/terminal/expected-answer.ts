@@ -1,12 +1,7 @@
-/** What the view knows of a run's chain before it happens. */
-
 import { findBlock } from '../../../machines/model/lookup.js';
 import type { Body } from '../../../machines/model/tree.js';
 import type { WaitBlock } from '../../../machines/record/waits.js';
 import { hintsFor } from '../../inspector/feed/answer-hints.js';
-import { stateOf } from '../../run/handle.js';
-
-export const definitionOf = (run: unknown): Body | undefined => stateOf(run)?.root.definition;
 
 /** What an answer looks like, where the wait's schema tells: its few choices, or a blank one. */
 export function expectedAnswer(body: Body, path: string): string | undefined {
