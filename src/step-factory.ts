@@ -6,9 +6,8 @@ import { DefinitionError, ValidationError } from '../machines/model/errors.js';
 import { andThen } from '../machines/model/thenable.js';
 import { quote, show } from '../machines/model/wording.js';
 import type { Ctx, Stage } from './builder/stage.js';
+import { ORIGIN, type Origin } from './origin.js';
 import { checkParams, refusal } from './params.js';
-
-const ORIGIN = Symbol.for('stepchart.origin');
 
 /**
  * TypeScript tells a call inside `.step()` the type of `ctx`, and not that of the input. This is `Context`,
@@ -28,6 +27,8 @@ export interface StepFactory<Params, Output> {
   /** The parameters that a document can give. */
   readonly schema: z.ZodType;
 }
+
+type Step<Output> = (input: unknown, ctx: StepContext) => Promise<Output>;
 
 interface Recipe<Params, Output> {
   readonly use: string;
@@ -54,15 +55,11 @@ export function stepFactory<Params, Output>({
     );
   }
 
-  function factory(given: unknown): (input: unknown, ctx: StepContext) => Promise<Output> {
-    const origin = { [ORIGIN]: { use, with: given } };
+  function stepOf(given: unknown): Step<Output> {
     if (typeof given === 'function') {
       const compute = given as (input: unknown, ctx: StepContext) => unknown;
-      return Object.assign(
-        async (input: unknown, ctx: StepContext) =>
-          (await andThen(compute(input, ctx), (made) => run(computed(made, ctx), ctx))) as Output,
-        origin,
-      );
+      return async (input, ctx) =>
+        (await andThen(compute(input, ctx), (made) => run(computed(made, ctx), ctx))) as Output;
     }
     if (typeof given !== 'object' || given === null || Array.isArray(given)) {
       throw new DefinitionError(
@@ -70,7 +67,18 @@ export function stepFactory<Params, Output>({
       );
     }
     const params = checkParams(inCode, given, `${use}() was given parameters`);
-    return Object.assign((_: unknown, ctx: StepContext) => run(params as Params, ctx), origin);
+    return (_, ctx) => run(params as Params, ctx);
+  }
+
+  function factory(given: unknown): Step<Output> {
+    const step = stepOf(given);
+    const checked: Step<Output> = async (input, ctx) => {
+      if (typeof ctx?.signal?.addEventListener === 'function') return step(input, ctx);
+      throw new DefinitionError(
+        `The step that ${use}() made was not called with (input, ctx). As a "fallback" or a "retry.before", write (error, input, ctx) => step(input, ctx).`,
+      );
+    };
+    return Object.assign(checked, { [ORIGIN]: { use, with: given } satisfies Origin });
   }
 
   return Object.assign(factory, { schema: inDocuments });

@@ -8,6 +8,7 @@ import type { Codec } from '../../machines/model/tree.js';
 import { quote } from '../../machines/model/wording.js';
 import { bodyOf } from '../builder/brand.js';
 import type { AnyChain } from '../builder/inference.js';
+import { ORIGIN, type Origin } from '../origin.js';
 import { mapValues } from './json.js';
 
 /** Makes a step from the `with` of a document, once `schema` has parsed that. */
@@ -38,16 +39,6 @@ const isErrorClass = (value: unknown): boolean =>
 /** Some libraries' schemas are functions, and so are classes. */
 export const isFactory = (entry: unknown): entry is Factory =>
   typeof entry === 'function' && !isSchema(entry) && !isErrorClass(entry);
-
-export interface Origin {
-  readonly use: string;
-  readonly with?: unknown;
-  /** On what a wrapper made: the function that it was put around. */
-  readonly around?: unknown;
-}
-
-/** A registered symbol, which `command` and `http` also put on their steps. */
-const ORIGIN = Symbol.for('stepchart.origin');
 
 /** For the user's own objects, which are not written to. A chain is known by its block tree. */
 const origins = new WeakMap<object, Origin>();
