@@ -2,14 +2,9 @@
 
 import { buffer } from 'node:stream/consumers';
 import { messageOf, quote, show } from '../../machines/model/wording.js';
+import { encodingOf, positionAfter } from '../text-file.js';
 import { readBytes } from './files.js';
 import { Refusal } from './refusal.js';
-
-/** Without a byte-order mark, UTF-16 shows by the zero beside the ASCII character that JSON starts with. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
-}
 
 function decode(bytes: Uint8Array, subject: string): string {
   try {
@@ -20,8 +15,8 @@ function decode(bytes: Uint8Array, subject: string): string {
 }
 
 function placeOf(text: string, position: number): string {
-  const lines = text.slice(0, position).split(/\r\n?|\n/);
-  return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+  const { line, column } = positionAfter(text.slice(0, position));
+  return `line ${line}, column ${column}`;
 }
 
 /** `JSON.parse` would quietly turn a long id into another number. */

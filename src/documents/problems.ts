@@ -1,10 +1,6 @@
+import type { Position } from '../text-file.js';
 import { DocumentError, type DocumentProblem, type Path } from './error.js';
 import { MAX_PROBLEMS } from './limits.js';
-
-export interface Position {
-  readonly line: number;
-  readonly column: number;
-}
 
 /** What to point at, other than a value's start: its key, or a character of the text that it is. */
 export type Spot = 'key' | { readonly text: string; readonly offset: number };

@@ -1,19 +1,8 @@
 /** From a file as it was saved to the text that the parser reads, with lines and columns intact. */
 
+import { encodingOf, positionAfter } from '../text-file.js';
 import { figure, MAX_SIZE } from './limits.js';
-import type { Position, Problems } from './problems.js';
-
-function positionAfter(text: string): Position {
-  const lines = text.split(/\r\n?|\n/);
-  return { line: lines.length, column: (lines.at(-1) ?? '').length + 1 };
-}
-
-/** By the byte-order mark, or by the zeros beside an ASCII first character, as YAML prescribes. */
-function encodingOf([a, b, c, d]: Uint8Array): string {
-  if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'UTF-32';
-  if ((a === 0xff && b === 0xfe) || b === 0) return 'UTF-16LE';
-  return (a === 0xfe && b === 0xff) || a === 0 ? 'UTF-16BE' : 'UTF-8';
-}
+import type { Problems } from './problems.js';
 
 function decode(bytes: Uint8Array, problems: Problems): string {
   const encoding = encodingOf(bytes);

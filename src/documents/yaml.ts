@@ -5,11 +5,12 @@
 
 import * as YAML from 'yaml';
 import { quote } from '../../machines/model/wording.js';
+import type { Position } from '../text-file.js';
 import type { Path } from './error.js';
 import { isMap } from './json.js';
 import { Budget, MAX_NESTING, MAX_PROBLEMS, MAX_VALUES, TOO_DEEP, TOO_MANY } from './limits.js';
 import { suggest } from './nearest.js';
-import type { Position, Problems, Spot } from './problems.js';
+import type { Problems, Spot } from './problems.js';
 
 /** Offsets in the text. */
 interface Place {

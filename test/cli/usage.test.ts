@@ -64,8 +64,11 @@ describe.concurrent('--input', SLOW, () => {
     expect(JSON.parse((await run('run a.js --input @in.json')).stdout)).toEqual(value);
   });
 
-  it('refuses a file in a code page', async () => {
-    const { run } = project({ 'a.js': ECHO, 'in.json': Buffer.from('"Zoë"', 'latin1') });
+  it.each([
+    ['a code page', Buffer.from('"Zoë"', 'latin1')],
+    ['UTF-32', Buffer.from('\xff\xfe\0\0{\0\0\0}\0\0\0', 'latin1')],
+  ])('refuses a file in %s', async (_, bytes) => {
+    const { run } = project({ 'a.js': ECHO, 'in.json': bytes });
     expect(await run('run a.js --input @in.json')).toMatchObject({
       code: 2,
       stderr: 'The file "in.json" is neither UTF-8 nor UTF-16. Save it as UTF-8.\n',
