@@ -6,11 +6,12 @@
 import type { StepContext } from '../../machines/model/context.js';
 import { andThen } from '../../machines/model/thenable.js';
 import { messageOf, quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import { toAction, toChoice, toQuestion, toValue } from './callbacks.js';
 import type { Wanted } from './cel/expression.js';
 import type { BlockDocument, BodyDocument } from './document.js';
 import type { Path } from './error.js';
-import { isMap, mapValues, withoutUndefined } from './json.js';
+import { mapValues, withoutUndefined } from './json.js';
 import { checkFlow, checkGraph, checkNames } from './links.js';
 import { A_CHAIN, A_WRAPPER, lookUp } from './lookup.js';
 import { A_LENGTH, eachOf, toCount, toPolicy, toSchema } from './options.js';
@@ -66,7 +67,9 @@ const KINDS: Record<string, Kind> = {
     const make = toQuestion(block.dynamic, at('dynamic'), scope, A_DOCUMENT);
     const build = (input: unknown, ctx: StepContext): unknown =>
       andThen(make?.(input, ctx), (made) =>
-        isMap(made) ? scope.loadLater(made, `The document made by ${quote(ctx.path)}`) : made,
+        isPlainObject(made)
+          ? scope.loadLater(made, `The document made by ${quote(ctx.path)}`)
+          : made,
       );
     return { args: [build] };
   },

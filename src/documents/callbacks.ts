@@ -4,11 +4,11 @@ import type { StepContext } from '../../machines/model/context.js';
 import { fail, finish, pending, skip } from '../../machines/model/directives.js';
 import type { Callback, ErrorCallback } from '../../machines/model/tree.js';
 import { show } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import { stepVariables } from './cel/environment.js';
 import { A_CONDITION, compile, type Wanted } from './cel/expression.js';
 import type { Action, Question, Recovery } from './document.js';
 import type { Path } from './error.js';
-import { isMap } from './json.js';
 import { A_FUNCTION, A_STEP, lookUp, type Role } from './lookup.js';
 import type { Scope } from './scope.js';
 import { fillIn, toTemplate } from './template.js';
@@ -79,7 +79,7 @@ export function toChoice(
   path: Path,
   scope: Scope,
 ): unknown {
-  const choices = isMap(among) ? Object.keys(among) : [];
+  const choices = isPlainObject(among) ? Object.keys(among) : [];
   const ask = toQuestion(given, path, scope, { ...A_CHOICE, choices });
   if (!ask || (typeof given === 'object' && 'use' in given)) return ask;
   return (input: unknown, ctx: StepContext) => {

@@ -1,17 +1,11 @@
 /** Plain data: all that a document may hold. */
 
 import { show } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Path } from './error.js';
 import { Budget } from './limits.js';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
-
-/** A plain object, also one from another realm. */
-export function isMap(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** Unlike assignment, this takes `__proto__` as a key like any other. */
 export function mapValues<From, To>(
@@ -30,7 +24,7 @@ export function withoutUndefined<Fields extends object>(map: Fields): Fields {
 export function found(value: unknown): string {
   if (value === null) return 'nothing';
   if (Array.isArray(value)) return value.length === 0 ? 'an empty list' : 'a list';
-  if (isMap(value)) return Object.keys(value).length === 0 ? 'an empty map' : 'a map';
+  if (isPlainObject(value)) return Object.keys(value).length === 0 ? 'an empty map' : 'a map';
   return show(value);
 }
 
@@ -52,7 +46,7 @@ export function copyData(root: unknown, objections: Objections): unknown {
     if (broken) objections.overLimit(path.slice(0, 6), broken);
     if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
     if (typeof value === 'number' && (Number.isFinite(value) || !objections.finite)) return value;
-    if (!Array.isArray(value) && !isMap(value)) return objections.unfit(path, show(value));
+    if (!Array.isArray(value) && !isPlainObject(value)) return objections.unfit(path, show(value));
     if (around.has(value)) return objections.unfit(path, 'an object that contains itself');
     around.add(value);
     const copied = Array.isArray(value)

@@ -4,9 +4,9 @@
  */
 
 import { quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { BlockDocument } from './document.js';
 import type { Path } from './error.js';
-import { isMap } from './json.js';
 import { suggest } from './nearest.js';
 import { eachOf } from './options.js';
 import type { Problems } from './problems.js';
@@ -46,7 +46,7 @@ export function checkGraph(nodes: Blocks, path: Path, problems: Problems): void 
 
 /** The nodes that one can lead to, each with where it is named. */
 function exitsOf({ next, catch: caught }: Partial<BlockDocument>): [string, Path][] {
-  const routes: [unknown, Path][] = isMap(next)
+  const routes: [unknown, Path][] = isPlainObject(next)
     ? Object.entries(next).map(([route, name]) => [name, ['next', route]])
     : [[next, ['next']]];
   routes.push([caught, ['catch']]);
@@ -66,7 +66,7 @@ export function checkFlow(nodes: Blocks, path: Path, problems: Problems): void {
       certain = false;
       problems.add([...here, ...keys], `No node is named ${quote(name)}. ${suggest(name, names)}`);
     }
-    const routes = isMap(node.next) ? Object.keys(node.next) : undefined;
+    const routes = isPlainObject(node.next) ? Object.keys(node.next) : undefined;
     if (routes && !('route' in node) && !spoiled) {
       const message =
         'A map of routes needs a "route" beside it. Add an expression that picks one.';

@@ -2,13 +2,14 @@
 
 import { DefinitionError } from '../../machines/model/errors.js';
 import { quote, show } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import { chain, type Chain } from '../builder/chain.js';
 import type { AnyChain } from '../builder/inference.js';
 import { toBlocks, tryBuilding } from './blocks.js';
 import type { ChainDocument } from './document.js';
 import type { Path } from './error.js';
 import { chainFormat } from './format.js';
-import { copyData, isMap, mapValues, withoutUndefined } from './json.js';
+import { copyData, mapValues, withoutUndefined } from './json.js';
 import { A_CODEC, lookUp } from './lookup.js';
 import { suggest } from './nearest.js';
 import { toAttempts, toFunction, toSchema } from './options.js';
@@ -90,7 +91,7 @@ function read(given: unknown, problems: Problems): unknown {
     const bytes = new Uint8Array(given.buffer, given.byteOffset, given.byteLength);
     return readYaml(toText(bytes, problems), problems);
   }
-  if (!isMap(given)) {
+  if (!isPlainObject(given)) {
     const message = `Found ${show(given)}. Give loadChain a document's text, its bytes or a plain object.`;
     problems.stop(undefined, [], message);
   }

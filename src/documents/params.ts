@@ -4,8 +4,8 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import type { Schema } from '../../machines/model/schema.js';
 import { isThenable } from '../../machines/model/thenable.js';
 import { quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Path } from './error.js';
-import { isMap } from './json.js';
 import { nearest, suggest } from './nearest.js';
 import type { Problems } from './problems.js';
 
@@ -85,7 +85,7 @@ function report(issue: Issue, params: Params, schema: Schema, at: Path, problems
 /** A schema such as `z.object()` drops the keys that it does not know, and a slip with them. */
 function droppedKeys(schema: Schema, values: unknown): string[] {
   const known = keysAt(schema, []);
-  if (!isMap(values) || known.length === 0) return [];
+  if (!isPlainObject(values) || known.length === 0) return [];
   const others = Object.keys(values).filter((key) => !known.includes(key));
   // What is dropped is allowed in the input and absent from the output.
   const drops =

@@ -8,6 +8,7 @@ import type { Codec } from '../../machines/model/tree.js';
 import { quote } from '../../machines/model/wording.js';
 import { bodyOf } from '../builder/brand.js';
 import type { AnyChain } from '../builder/inference.js';
+import * as is from '../options/check.js';
 import { ORIGIN, type Origin } from '../origin.js';
 import { mapValues } from './json.js';
 
@@ -30,8 +31,7 @@ export type Registry = Readonly<Record<string, RegistryEntry>>;
 
 export type Factory = ((params: unknown) => unknown) & { readonly schema?: Schema };
 
-export const isSchema = (value: unknown): value is Schema =>
-  typeof (value as Partial<Schema> | null | undefined)?.['~standard']?.validate === 'function';
+export const isSchema = is.schema.test;
 
 const isErrorClass = (value: unknown): boolean =>
   value === Error || (value as { prototype?: unknown }).prototype instanceof Error;

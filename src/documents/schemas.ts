@@ -6,8 +6,9 @@
 import * as z from 'zod';
 import type { Schema } from '../../machines/model/schema.js';
 import { messageOf, quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Path } from './error.js';
-import { isMap, mapValues } from './json.js';
+import { mapValues } from './json.js';
 import { suggest } from './nearest.js';
 import type { Problems } from './problems.js';
 import * as t from './terms.js';
@@ -89,7 +90,7 @@ type Keywords = Record<string, unknown>;
 
 /** Reports the keywords that would have no effect, and gives the schema in the form that zod reads. */
 function prepare(given: unknown, path: Path, root: Keywords, problems: Problems): unknown {
-  if (!isMap(given)) return given;
+  if (!isPlainObject(given)) return given;
   const has = (keyword: string): boolean => given[keyword] !== undefined;
   const report = (keyword: string, message: string): undefined =>
     problems.add([...path, keyword], message, 'key');

@@ -7,8 +7,9 @@
 
 import * as z from 'zod';
 import { list, quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Path } from './error.js';
-import { found, isMap, mapValues } from './json.js';
+import { found, mapValues } from './json.js';
 import { nearest } from './nearest.js';
 import type { Problems } from './problems.js';
 import { IGNORED, UNLIMITED } from './terms.js';
@@ -54,7 +55,7 @@ export function checkShape(given: Type, value: unknown, path: Path, problems: Pr
     if (!array || (value.length === 0 && !z.safeParse(array, value).success)) return refuse();
     return value.map((item, at) => checkShape(array.element, item, [...path, at], problems));
   }
-  if (isMap(value)) {
+  if (isPlainObject(value)) {
     const record = options.find((each) => each instanceof z.ZodRecord);
     if (record) return checkRecord(record, value, path, problems);
     const kinds = options.filter((each) => each instanceof z.ZodObject);
@@ -75,7 +76,7 @@ function checkData(value: unknown, path: Path, problems: Problems): unknown {
   const inner = (item: unknown, key: string | number): unknown =>
     checkData(item, [...path, key], problems);
   if (Array.isArray(value)) return value.map(inner);
-  return isMap(value) ? mapValues(value, inner) : value;
+  return isPlainObject(value) ? mapValues(value, inner) : value;
 }
 
 function checkRecord(

@@ -1,10 +1,11 @@
 /** Data with computed parts. `{ $cel }` is an expression, and `{ $literal }` is left as it stands. */
 
 import { quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Variables } from './cel/environment.js';
 import { compile, type Evaluate } from './cel/expression.js';
 import type { Path } from './error.js';
-import { found, isMap, mapValues, type Json } from './json.js';
+import { found, mapValues, type Json } from './json.js';
 import type { Scope } from './scope.js';
 
 const MARKS = ['$cel', '$literal'];
@@ -44,7 +45,7 @@ export function toTemplate(root: unknown, path: Path, scope: Scope): Template {
       const items = value.map((item, index) => read(item, [...at, index]));
       return (fill) => items.map((item) => item(fill));
     }
-    if (!isMap(value)) return () => value;
+    if (!isPlainObject(value)) return () => value;
     const mark = MARKS.find((each) => Object.hasOwn(value, each));
     if (mark) return marked(value, mark, at);
     for (const key of Object.keys(value).filter(isSlip)) {

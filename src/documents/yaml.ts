@@ -5,9 +5,9 @@
 
 import * as YAML from 'yaml';
 import { quote } from '../../machines/model/wording.js';
+import { isPlainObject } from '../../machines/record/data.js';
 import type { Position } from '../text-file.js';
 import type { Path } from './error.js';
-import { isMap } from './json.js';
 import { Budget, MAX_NESTING, MAX_PROBLEMS, MAX_VALUES, TOO_DEEP, TOO_MANY } from './limits.js';
 import { suggest } from './nearest.js';
 import type { Problems, Spot } from './problems.js';
@@ -161,9 +161,9 @@ class Reader {
       if (key === '<<' && written.type === 'PLAIN') {
         for (const merged of [this.#value(pair.value, path)].flat()) {
           if (merged === undefined) continue;
-          if (!isMap(merged))
+          if (!isPlainObject(merged))
             this.#add(at, path, '"<<" merges maps only. Give it an alias of one.');
-          for (const [name, place] of (isMap(merged) && this.#places.get(merged)) || []) {
+          for (const [name, place] of (isPlainObject(merged) && this.#places.get(merged)) || []) {
             if (entries.has(name as string)) continue;
             entries.set(name as string, (merged as Record<string, unknown>)[name]);
             places.set(name, place);

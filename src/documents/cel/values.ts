@@ -9,7 +9,8 @@
 import { Optional } from '@marcbachmann/cel-js';
 import { Duration, UnsignedInt } from '@marcbachmann/cel-js/evaluator';
 import { messageOf } from '../../../machines/model/wording.js';
-import { isMap, mapValues } from '../json.js';
+import { isPlainObject } from '../../../machines/record/data.js';
+import { mapValues } from '../json.js';
 
 const originals = new WeakMap<object, unknown>();
 
@@ -87,7 +88,7 @@ export function fromCel(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (originals.has(value)) return originals.get(value);
   if (Array.isArray(value)) return value.map(fromCel);
-  if (isMap(value)) return mapValues(value, fromCel);
+  if (isPlainObject(value)) return mapValues(value, fromCel);
   if (value instanceof Date || value instanceof Uint8Array) return value;
   if (value instanceof Optional) return value.hasValue() ? fromCel(value.value()) : null;
   if (value instanceof Duration || value instanceof UnsignedInt) return fromCel(value.valueOf());
