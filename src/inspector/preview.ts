@@ -3,39 +3,8 @@
  * out, stands in ‹angle quotes›. It never throws, and calls no getter or `toJSON` of an ordinary object.
  */
 
-import * as is from '../options/check.js';
 import { mark, MORE_KEY, TYPE_KEY, type Json } from './marks.js';
-
-/** Says whether the value under a key is secret. */
-export type Masks = (key: string) => boolean;
-
-/**
- * Which keys have their values masked. A list adds names and patterns to the default of password- and
- * token-like keys, a function decides alone, and `false` masks nothing.
- */
-export type Redact = boolean | readonly (string | RegExp)[] | Masks;
-
-export const redact = is.rule<Redact>(
-  'a list of key names and patterns, a function of the key, or false',
-  (value) =>
-    typeof value === 'boolean' ||
-    is.isFunction(value) ||
-    (Array.isArray(value) &&
-      value.every((each) => typeof each === 'string' || each instanceof RegExp)),
-);
-
-const SECRET =
-  /pass(word|wd|phrase|code)|pwd|secret|token|(api|access|private|signing).?key|authorization|cookie|credential|session.?id|^(pass|auth|jwt|bearer|otp)$/i;
-
-export function toMasks(option: Redact = true): Masks {
-  if (typeof option === 'function') return option;
-  if (option === false) return () => false;
-  const rules = [SECRET, ...(option === true ? [] : option)];
-  return (key) =>
-    rules.some((rule) =>
-      typeof rule === 'string' ? rule.toLowerCase() === key.toLowerCase() : key.search(rule) >= 0,
-    );
-}
+import type { Masks } from './masks.js';
 
 const DEPTH = 6;
 const ENTRIES = 50;

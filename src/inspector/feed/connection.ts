@@ -1,5 +1,6 @@
 import { messageOf } from '../../../machines/model/wording.js';
-import { clip, type Masks } from '../preview.js';
+import type { Masks } from '../masks.js';
+import { clip } from '../preview.js';
 import type { Entry, Message, Update } from '../protocol.js';
 import { sizeOf } from '../recording/recording.js';
 import { obey } from './commands.js';

@@ -1,7 +1,7 @@
 import { requireRun } from '../../arguments.js';
 import * as is from '../../options/check.js';
 import type { Run } from '../../run/handle.js';
-import { redact, toMasks, type Masks, type Redact } from '../preview.js';
+import { redact, toMasks, type Masks, type Redact } from '../masks.js';
 import { MAX_SIZE } from '../recording/recording.js';
 import { Connection } from './connection.js';
 import { Recorder } from './recorder.js';

@@ -2,7 +2,7 @@ import type { Sighting } from '../../../machines/record/record.js';
 import type { RunState } from '../../../machines/record/run-state.js';
 import { outlineOf, type BodyOutline } from '../../outline.js';
 import type { Run } from '../../run/handle.js';
-import type { Masks } from '../preview.js';
+import type { Masks } from '../masks.js';
 import type { Change, Opening, RunRow, Stop } from '../protocol.js';
 import { Recording } from '../recording/recording.js';
 import { earlierEntries } from './earlier.js';

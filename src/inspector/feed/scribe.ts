@@ -7,7 +7,8 @@ import type { RunResult } from '../../../machines/record/result.js';
 import type { StepStatus } from '../../../machines/record/steps.js';
 import type { WaitBlock } from '../../../machines/record/waits.js';
 import { outlineOf } from '../../outline.js';
-import { clip, preview, type Masks } from '../preview.js';
+import type { Masks } from '../masks.js';
+import { clip, preview } from '../preview.js';
 import type { BlockEntry, Change, RunEntry, Shown, Wait } from '../protocol.js';
 import { hintsFor } from './answer-hints.js';
 

@@ -1,4 +1,4 @@
-import { clamp } from './format.js';
+import { clamp } from './clamp.js';
 
 const PAGE = 10;
 

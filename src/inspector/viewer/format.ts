@@ -21,6 +21,3 @@ export const clockTime = (time: number): string =>
 
 /** A random id by its first characters; one that a person chose, whole. */
 export const shortId = (id: string): string => (/^[\da-f-]{32,36}$/.test(id) ? id.slice(0, 8) : id);
-
-export const clamp = (n: number, least: number, most: number): number =>
-  Math.min(most, Math.max(least, n));

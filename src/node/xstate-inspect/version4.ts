@@ -2,7 +2,8 @@
 
 import type { AnyEventObject, AnyMachineSnapshot, AnyStateMachine } from 'xstate';
 import type { Named, State, Transition } from '../../../machines/chart.js';
-import { preview, type Masks } from '../../inspector/preview.js';
+import type { Masks } from '../../inspector/masks.js';
+import { preview } from '../../inspector/preview.js';
 
 /** Version 4 calls an event with its envelope an SCXML event. */
 export interface Envelope {

@@ -1,4 +1,4 @@
-import { clamp } from '../format.js';
+import { clamp } from '../clamp.js';
 import type { Size } from '../use-size.js';
 import type { Rect } from './shape.js';
 

@@ -5,7 +5,8 @@ import { useMemo } from 'preact/hooks';
 import type { Parts } from '../parts.js';
 import { LOOKS } from '../status.js';
 import { boxStyle, Card } from './card.js';
-import { strokesOf, type Dot, type Edge, type Label, type Shape } from './shape.js';
+import type { Dot, Edge, Label, Shape } from './shape.js';
+import { strokesOf } from './strokes.js';
 
 const LIGHTS = { false: '', true: 'taken', now: 'taken now' };
 

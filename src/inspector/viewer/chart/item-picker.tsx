@@ -2,8 +2,9 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { ITEM_STATUSES, nextItem } from '../../recording/items.js';
+import { clamp } from '../clamp.js';
 import { Button } from '../controls.js';
-import { clamp, number } from '../format.js';
+import { number } from '../format.js';
 import { Icon } from '../icon.js';
 import type { Parts } from '../parts.js';
 import type { View } from '../scene.js';

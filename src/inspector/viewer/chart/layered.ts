@@ -5,7 +5,7 @@
  */
 
 import { Graph, layout } from '@dagrejs/dagre';
-import { clamp } from '../format.js';
+import { clamp } from '../clamp.js';
 import { labelOf } from './measure.js';
 import { moveParts, type Label, type Lit, type Part, type Point, type Shape } from './shape.js';
 

@@ -1,6 +1,6 @@
 /** Sizes that the layout and the style sheet must agree on. */
 
-import { clamp } from '../format.js';
+import { clamp } from '../clamp.js';
 import type { View } from '../scene.js';
 import type { Label, Lit, Shape } from './shape.js';
 

@@ -8,7 +8,8 @@ import { duration } from '../format.js';
 import type { Parts } from '../parts.js';
 import { statusLine, statusOf } from '../status.js';
 import { spanName } from '../timeline.js';
-import { Field, headline, Section, Thrown, Value } from './value.js';
+import { headline, Thrown } from './thrown.js';
+import { Field, Section, Value } from './value.js';
 
 function Attempts({ state, now }: { state: BlockState; now: number }): JSX.Element | null {
   if (state.spans.length < 2) return null;

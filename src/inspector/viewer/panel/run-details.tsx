@@ -4,7 +4,8 @@ import type { JSX } from 'preact';
 import { Badge, Button } from '../controls.js';
 import { clockTime, number } from '../format.js';
 import type { Parts } from '../parts.js';
-import { Field, Section, Thrown } from './value.js';
+import { Thrown } from './thrown.js';
+import { Field, Section } from './value.js';
 
 export function RunDetails({ session, watched, scene }: Parts): JSX.Element {
   const { run, startedAt = 0 } = scene.moment.whole;
