@@ -20,7 +20,7 @@ function standIn(value: object): unknown {
     // Only simple fields: the others of a library's error may hold a whole request, with its secrets.
     const simple = Object.entries(value).filter(([, field]) => Object(field) !== field);
     const { name, message, code, cause, errors, issues } = value as Error & Record<string, unknown>;
-    return { ...{ name, message, code }, ...Object.fromEntries(simple), cause, errors, issues };
+    return { name, message, code, ...Object.fromEntries(simple), cause, errors, issues };
   }
   return value;
 }

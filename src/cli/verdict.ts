@@ -22,12 +22,9 @@ function word(text: string): string {
 }
 
 export function resumeCommand({ file, store = '', registry }: Request, id: string): string {
-  const [target, options] = [
-    [file, id],
-    ['--store', store],
-  ];
-  if (registry) options.push('--registry', registry);
-  return ['stepchart', 'resume', ...target, ...options].map(word).join(' ');
+  const words = ['stepchart', 'resume', file, id, '--store', store];
+  if (registry) words.push('--registry', registry);
+  return words.map(word).join(' ');
 }
 
 function abridged(lines: string[], noun: string): string[] {

@@ -95,7 +95,9 @@ const KINDS: Record<string, Kind> = {
     own: {
       while: toQuestion(block.while, at('while'), scope),
       until: toQuestion(block.until, at('until'), scope),
-      ...{ times: toCount(block.times), max: toCount(block.max), delay: block.delay },
+      times: toCount(block.times),
+      max: toCount(block.max),
+      delay: block.delay,
     },
   }),
   flow(block, at, scope) {

@@ -194,7 +194,9 @@ const block = blocks('block', [
 
 const reducer = either(
   '"add", "append", "union", "merge", "min", "max", { $cel: … } or { use }',
-  ...[t.oneOf('add', 'append', 'union', 'merge', 'min', 'max'), t.cel, t.use],
+  t.oneOf('add', 'append', 'union', 'merge', 'min', 'max'),
+  t.cel,
+  t.use,
 );
 
 const codecName = z.string({ error: 'letters, digits, "_", "-" and "."' }).regex(/^[\w.-]+$/);

@@ -32,7 +32,9 @@ function begin(document: Partial<ChainDocument>, path: Path, scope: Scope): unkn
   const sound = <Made>(key: string, made: Made): Made | undefined =>
     scope.problems.within([...path, key]) ? undefined : made;
   const options = {
-    ...{ version, description, timeout },
+    version,
+    description,
+    timeout,
     input: toSchema(document.input, [...path, 'input'], scope),
     defaults: sound('defaults', toAttempts(document.defaults ?? {}, [...path, 'defaults'], scope)),
     codecs: sound(
@@ -64,7 +66,10 @@ function toChain(
   problems: Problems,
 ): AnyChain | undefined {
   const scope: Scope = {
-    ...{ problems, registry, names: new Set(), reads: [] },
+    problems,
+    registry,
+    names: new Set(),
+    reads: [],
     nested: (inner, at) => toChain(inner as ChainDocument, at, registry, problems),
     loadLater: (made, source) => loadChain(made as object, registry, { source }),
   };

@@ -93,7 +93,9 @@ export function toPolicy(block: BlockDocument, path: Path, scope: Scope): object
   const { into, tags, description, fallback } = block;
   const at = (key: string): Path => [...path, key];
   return {
-    ...{ into, tags, description },
+    into,
+    tags,
+    description,
     ...toAttempts(block, path, scope),
     when: toQuestion(block.when, at('when'), scope),
     fallback:

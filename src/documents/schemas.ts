@@ -21,7 +21,10 @@ const size = z.int({ error: 'a whole number of 0 or more' }).min(0);
 const type = t.oneOf('string', 'number', 'integer', 'boolean', 'object', 'array', 'null');
 const scalar = t.either(
   'text, a number, true, false or null',
-  ...[z.string(), z.number(), z.boolean(), z.null()],
+  z.string(),
+  z.number(),
+  z.boolean(),
+  z.null(),
 );
 
 const BY_TYPE: Record<string, Record<string, z.ZodType>> = {
@@ -74,8 +77,12 @@ const KEYWORDS: Record<string, z.ZodType> = {
   ...ALONE,
   default: t.anything,
   $defs: byName,
-  ...{ $schema: t.text, $comment: t.text, title: t.text, description: t.text },
-  ...{ examples: t.anything, deprecated: t.flag },
+  $schema: t.text,
+  $comment: t.text,
+  title: t.text,
+  description: t.text,
+  examples: t.anything,
+  deprecated: t.flag,
 };
 
 export const jsonSchema: z.ZodType = t.named(

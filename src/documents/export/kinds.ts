@@ -97,7 +97,12 @@ function waitFor({ schema, prompt, early }: WaitBlock, outer: Site): object {
 }
 
 export const KINDS: Readonly<Record<string, Kind>> = {
-  ...{ step, graph, flow, loop, sleep, waitFor },
+  step,
+  graph,
+  flow,
+  loop,
+  sleep,
+  waitFor,
   group: (block: Block, site, write) => ({ group: write(soleBody(block), site.at('group')) }),
   dynamic: (block: DynamicBlock, site) => ({ dynamic: site.at('dynamic').use(block.build) }),
   branch: (block: BranchBlock, site, write) => ({

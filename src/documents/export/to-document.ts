@@ -49,7 +49,9 @@ function fromHeader(header: ChainHeader, site: Site): object {
   const { name, version, description, timeout, defaults = {}, codecs = [] } = header;
   const named = [...codecs].map(([key, codec]) => [key, site.at('codecs', key).use(codec)]);
   return {
-    ...{ name, version, description },
+    name,
+    version,
+    description,
     input: site.at('input').use(header.input),
     timeout: fromDuration(timeout),
     defaults: unlessEmpty(fromAttempts(defaults, site.at('defaults'))),
