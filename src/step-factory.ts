@@ -17,7 +17,7 @@ type InferringStage<Context, At extends Stage> = Context extends unknown ? Conte
 
 type InputAt<Annotated, At extends Stage> = unknown extends Annotated ? At['value'] : Annotated;
 
-export interface StepFactory<Params, Output> {
+export interface ReadyMadeFactory<Params, Output> {
   /** The function is called, and what it gives is checked, on every attempt. */
   <Input = unknown, Context extends StepContext = StepContext, At extends Stage = Stage>(
     params: (input: InputAt<Input, At>, ctx: Context) => Params | PromiseLike<Params>,
@@ -37,12 +37,12 @@ interface Recipe<Params, Output> {
   readonly run: (params: Params, ctx: StepContext) => Promise<Output>;
 }
 
-export function stepFactory<Params, Output>({
+export function readyMadeFactory<Params, Output>({
   use,
   inDocuments,
   inCode,
   run,
-}: Recipe<Params, Output>): StepFactory<Params, Output> {
+}: Recipe<Params, Output>): ReadyMadeFactory<Params, Output> {
   function computed(given: unknown, ctx: StepContext): Params {
     const { data, error } = inCode.safeParse(given);
     if (!error) return data as Params;

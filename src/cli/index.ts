@@ -38,9 +38,9 @@ async function report(error: unknown): Promise<number> {
   streams.say(message);
   if (!streams.json) return exitCode;
   const { problems } = (refused && error.cause ? error.cause : {}) as { problems?: unknown };
-  const record = { status: refused ? 'refused' : 'error', exitCode, message, problems };
+  const fields = { status: refused ? 'refused' : 'error', exitCode, message, problems };
   // If stdout is what failed, stderr has the message.
-  await streams.print(toJson(record, streams.indent)).catch(() => undefined);
+  await streams.print(toJson(fields, streams.indent)).catch(() => undefined);
   return exitCode;
 }
 

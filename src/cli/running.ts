@@ -54,12 +54,12 @@ async function reopen(job: Job, store: Store): Promise<number> {
 }
 
 /** Inputs and outputs are left out: a large one would be written again for every block that it passes. */
-function eventRecord(event: RunEvent): Record<string, unknown> {
+function eventFields(event: RunEvent): Record<string, unknown> {
   const { input, output, result, ...rest } = event as Record<string, unknown>;
   return rest;
 }
 
-function resultRecord(job: Job, id: string, attended: Attended, verdict: Verdict): object {
+function resultFields(job: Job, id: string, attended: Attended, verdict: Verdict): object {
   const { result, waiting } = attended;
   const { steps, data, ...ending } = result;
   const left = result.status === 'detached' && !result.error;
@@ -89,7 +89,7 @@ async function follow(run: Run, job: Job): Promise<number> {
   const { request, answers, streams, inspector } = job;
   const stored = request.store !== undefined;
   if (stored && request.command === 'run') streams.say(`Run ${run.id}, stored in ${request.store}`);
-  if (streams.json) run.on('*', (event) => streams.record(eventRecord(event)));
+  if (streams.json) run.on('*', (event) => streams.jsonLine(eventFields(event)));
   const view = streams.json ? undefined : showRun(run, { signals: false });
   if (inspector) {
     const { url } = inspector;
@@ -112,7 +112,7 @@ async function follow(run: Run, job: Job): Promise<number> {
   const closed =
     inspector && stop?.why !== 'signal' ? new Promise((end) => onStopSignals(end)) : undefined;
   if (streams.json) {
-    await streams.print(jsonOf(resultRecord(job, run.id, attended, verdict), streams));
+    await streams.print(jsonOf(resultFields(job, run.id, attended, verdict), streams));
   } else {
     if (verdict.lines.length > 0) streams.say(`\n${verdict.lines.join('\n')}`);
     if (result.status === 'completed') await streams.print(jsonOf(result.output, streams));

@@ -30,7 +30,7 @@ export class Streams {
     syncBuiltinESMExports();
     if (!json) return;
     this.#console = captureWrites(stderr, (text) =>
-      this.record({ type: 'console', text: text.replace(/\r?\n$/, '') }),
+      this.jsonLine({ type: 'console', text: text.replace(/\r?\n$/, '') }),
     );
   }
 
@@ -46,11 +46,11 @@ export class Streams {
 
   /** Tells the person something, on stderr. */
   say(message: string, fields?: Record<string, unknown>): void {
-    if (this.json) this.record({ type: 'message', message, ...fields });
+    if (this.json) this.jsonLine({ type: 'message', message, ...fields });
     else process.stderr.write(`${printable(message)}\n`);
   }
 
-  record(fields: Record<string, unknown>): void {
+  jsonLine(fields: Record<string, unknown>): void {
     this.#stderr(`${toJsonOrReason(fields)}\n`);
   }
 

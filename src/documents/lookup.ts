@@ -10,7 +10,7 @@ import { bodyOf } from '../builder/brand.js';
 import { stepVariables } from './cel/environment.js';
 import type { Use } from './document.js';
 import { showPath, type Path } from './error.js';
-import { checkParams } from './params.js';
+import { parseParams } from './params.js';
 import { suggest } from './nearest.js';
 import { isFactory, isSchema, plainFactory, type Factory } from './registry.js';
 import type { Scope } from './scope.js';
@@ -113,7 +113,7 @@ export function lookUp(given: Partial<Use>, role: Role, path: Path, scope: Scope
       : (input: unknown, ctx: StepContext) => evaluate(stepVariables(input, ctx)),
   );
   try {
-    const parsed = checkParams({ name, schema: factory.schema, values, open }, atParams, problems);
+    const parsed = parseParams({ name, schema: factory.schema, values, open }, atParams, problems);
     if (problems.within(atParams)) return undefined;
     if (parsed) return fitting(factory(parsed.value));
     if (role.computed === 'asValue') return computedStep(factory, name, params, path);

@@ -96,7 +96,7 @@ function droppedKeys(schema: Schema, values: unknown): string[] {
 }
 
 /** Gives the parsed parameters, unless they are wrong or only a run can tell. */
-export function checkParams(
+export function parseParams(
   params: Params,
   at: Path,
   problems: Problems,

@@ -2,12 +2,12 @@ import type { StepContext } from '../../machines/model/context.js';
 import { fail } from '../../machines/model/directives.js';
 import { formatDuration } from '../../machines/model/duration.js';
 import { messageOf } from '../../machines/model/wording.js';
-import { stepFactory, type StepFactory } from '../step-factory.js';
+import { readyMadeFactory, type ReadyMadeFactory } from '../step-factory.js';
 import { clockOf } from '../wrappers/time.js';
 import { HttpError } from './error.js';
 import { inCode, inDocuments, type HttpParams } from './params.js';
 import { toRequest, type Outgoing } from './request.js';
-import { bodyOf, headersOf, receive, textOf, type HttpResponse } from './response.js';
+import { contentOf, headersOf, receive, textOf, type HttpResponse } from './response.js';
 import { retryAfterOf } from './retry-after.js';
 import { withoutSecrets } from './secrets.js';
 
@@ -20,7 +20,7 @@ const ERROR_CHARACTERS_KEPT = 2000;
  * A step that makes one request for each attempt. 408, 429, 5xx and network errors throw an `HttpError`,
  * which the step's `retry` may try again, no sooner than `Retry-After` says. Other failures are fatal.
  */
-export const http: StepFactory<HttpParams, HttpResponse> = stepFactory({
+export const http: ReadyMadeFactory<HttpParams, HttpResponse> = readyMadeFactory({
   use: 'http',
   inDocuments,
   inCode,
@@ -52,7 +52,7 @@ class Exchange {
       fatal(new HttpError(message, { code: 'HTTP_BODY', status }));
     }
     try {
-      return { status, headers: headersOf(response), body: bodyOf(bytes, response, read) };
+      return { status, headers: headersOf(response), body: contentOf(bytes, response, read) };
     } catch {
       const message = `${label} answered ${status} with a body that is not JSON. Set "read" to "text" to take it as it is.`;
       const body = this.#excerpt(bytes, response);

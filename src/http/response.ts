@@ -49,7 +49,11 @@ export function textOf(bytes: Uint8Array, { headers }: Response): string {
 }
 
 /** Throws a `SyntaxError` for JSON that is not. */
-export function bodyOf(bytes: Uint8Array, response: Response, read: HttpParams['read']): unknown {
+export function contentOf(
+  bytes: Uint8Array,
+  response: Response,
+  read: HttpParams['read'],
+): unknown {
   const form = read === undefined || read === 'auto' ? formOf(response) : read;
   if (form === 'bytes') return bytes;
   const text = textOf(bytes, response);

@@ -9,7 +9,9 @@ export const TYPE_KEY = '‹type›';
 /** The key under which it counts the keys that were left out. */
 export const MORE_KEY = '‹more›';
 
+export const UNDEFINED = mark('undefined');
+
 export const hasMarks = (text: string): boolean => text.includes('‹');
 
-export const isRecord = (json: Json | undefined): json is Record<string, Json> =>
+export const isJsonObject = (json: Json | undefined): json is Record<string, Json> =>
   typeof json === 'object' && json !== null && !Array.isArray(json);

@@ -111,7 +111,7 @@ export type Change =
 /** One thing that happened, at a time on the run's clock. */
 export type Entry = Change & { readonly time: number };
 
-export interface Stop {
+export interface Breakpoint {
   readonly path: string;
   readonly at: 'before' | 'after';
 }
@@ -147,7 +147,7 @@ export interface Update {
     readonly opening?: Opening;
     readonly entries: readonly Entry[];
     readonly now: number;
-    readonly stops: readonly Stop[];
+    readonly breakpoints: readonly Breakpoint[];
   };
 }
 

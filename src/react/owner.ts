@@ -11,18 +11,18 @@ import { RUN, runSubject } from '../options/run.js';
 import { stateOf, type Run } from '../run/handle.js';
 import { prepareRun, startRun } from '../run/start.js';
 import { alike } from './alike.js';
-import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Held } from './held.js';
+import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Owned } from './owned.js';
 import type { Setup } from './options.js';
 
 export class Owner {
   /** That of the latest render that React committed. */
   setup: Setup;
   #onRun: (() => void) | undefined;
-  #latest: Held | undefined;
+  #latest: Owned | undefined;
   /** The call of `open` that is under way, unless a later call has overtaken it. */
   #opening: { readonly call: unknown; readonly run: Promise<Run | undefined> } | undefined;
   /** The stored run that was detached because the component went away. */
-  #parked: Held | undefined;
+  #parked: Owned | undefined;
   /** The run that `autoStart` gave. */
   #automatic: Run | undefined;
   /** Why the component is not there: its effects are off, or it has left the tree for good. */
@@ -32,7 +32,7 @@ export class Owner {
     this.setup = setup;
   }
 
-  // The latest run is a store too. As state it would lag behind: a form's action, for one, would show
+  // The latest run is a source too. As state it would lag behind: a form's action, for one, would show
   // the run only when the action had ended.
   readonly read = (): Run | undefined => this.#latest?.run;
   readonly subscribe = (onRun: () => void): (() => void) => {
@@ -98,7 +98,7 @@ export class Owner {
     // Queued ahead of the run's first act. By then it is known whether another call has replaced it.
     soon(() => this.#latest?.state === prepared.state && onStart?.(this.#latest.run));
     const run = startRun(prepared);
-    this.#hold({ run, state: prepared.state, options, call }, 'start');
+    this.#own({ run, state: prepared.state, options, call }, 'start');
     if (this.#absent.has('removed')) this.#letGo();
     return run;
   }
@@ -128,7 +128,7 @@ export class Owner {
           store: claimingIf(wanted, options.store),
         });
         if (!wanted()) return void detach(opened);
-        this.#hold({ run: opened, state: stateOf(opened) as RunState, options }, 'open');
+        this.#own({ run: opened, state: stateOf(opened) as RunState, options }, 'open');
         soon(() => onStart?.(opened));
         return opened;
       } catch (error) {
@@ -142,7 +142,7 @@ export class Owner {
     return run;
   }
 
-  #hold(next: Held, by: 'start' | 'open'): void {
+  #own(next: Owned, by: 'start' | 'open'): void {
     const earlier = this.#latest;
     this.#latest = next;
     this.#parked = undefined;

@@ -1,7 +1,7 @@
 import { useMemo, useState, useSyncExternalStore } from 'react';
 import { badValue } from '../options/check.js';
 import { stateOf, type Run } from '../run/handle.js';
-import { NO_RUN, storeOf } from './store.js';
+import { NO_RUN, sourceOf } from './source.js';
 import { idleViews, type RunView } from './view.js';
 
 /**
@@ -9,7 +9,7 @@ import { idleViews, type RunView } from './view.js';
  * would stand at different points, and their markup would not match.
  */
 export function useLiveView(run: Run | null | undefined): RunView | undefined {
-  const { subscribe, read } = useMemo(() => storeOf(run), [run]);
+  const { subscribe, read } = useMemo(() => sourceOf(run), [run]);
   return useSyncExternalStore(subscribe, read, NO_RUN.read);
 }
 

@@ -78,7 +78,7 @@ export async function obey(
     }
     case 'breakpoint': {
       const { path, at, on } = command;
-      const others = recorder.stops.filter((stop) => stop.path !== path || stop.at !== at);
+      const others = recorder.breakpoints.filter((each) => each.path !== path || each.at !== at);
       return run.debug.setBreakpoints(on ? [...others, { path, at }] : others);
     }
   }

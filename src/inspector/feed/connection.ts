@@ -90,7 +90,7 @@ export class Connection {
     const key = this.#key ?? NaN;
     const recorder = this.#source.recorders.get(key);
     if (!recorder) return undefined;
-    const { recording, now, stops } = recorder;
+    const { recording, now, breakpoints } = recorder;
     const opening = (this.#cursor ?? -1) < recording.first ? recorder.opening() : undefined;
     const from = opening?.first ?? this.#cursor ?? 0;
     const entries: Entry[] = [];
@@ -102,10 +102,10 @@ export class Connection {
     }
     this.#cursor = from + entries.length;
     // Countdowns show tenths of a second, and follow the run's clock, whichever that is.
-    const rest = JSON.stringify([Math.floor(now / 100), stops]);
+    const rest = JSON.stringify([Math.floor(now / 100), breakpoints]);
     if (!opening && entries.length === 0 && rest === this.#told.watched) return undefined;
     this.#told.watched = rest;
-    return { key, opening, entries, now, stops };
+    return { key, opening, entries, now, breakpoints };
   }
 
   #post(message: Message): void {

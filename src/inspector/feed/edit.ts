@@ -5,7 +5,7 @@
 
 import { isPlainObject } from '../../../machines/record/data.js';
 import { quote } from '../../../machines/model/wording.js';
-import { hasMarks, isRecord, MORE_KEY, type Json } from '../marks.js';
+import { hasMarks, isJsonObject, MORE_KEY, type Json } from '../marks.js';
 
 const same = (a: Json | undefined, b: Json | undefined): boolean =>
   JSON.stringify(a) === JSON.stringify(b);
@@ -57,7 +57,7 @@ export function applyEdit(
   where: string,
 ): unknown {
   if (same(shown, edited)) return real;
-  if (isPlainObject(real) && isRecord(shown) && isRecord(edited)) {
+  if (isPlainObject(real) && isJsonObject(shown) && isJsonObject(edited)) {
     return applyToObject(real, shown, edited, where);
   }
   if (!Array.isArray(real) || !Array.isArray(shown) || !Array.isArray(edited)) {

@@ -3,7 +3,7 @@ import type { RunState } from '../../../machines/record/run-state.js';
 import { outlineOf, type BodyOutline } from '../../outline.js';
 import type { Run } from '../../run/handle.js';
 import type { Masks } from '../masks.js';
-import type { Change, Opening, RunRow, Stop } from '../protocol.js';
+import type { Change, Opening, RunRow, Breakpoint } from '../protocol.js';
 import { Recording } from '../recording/recording.js';
 import { earlierEntries } from './earlier.js';
 import { Scribe } from './scribe.js';
@@ -56,7 +56,7 @@ export class Recorder {
     return this.live?.state.clock.now() ?? this.#row.endedAt ?? this.#row.startedAt;
   }
 
-  get stops(): Stop[] {
+  get breakpoints(): Breakpoint[] {
     return (this.live?.run.debug.breakpoints ?? []).map((each) =>
       typeof each === 'string' ? { path: each, at: 'before' } : { at: 'before', ...each },
     );

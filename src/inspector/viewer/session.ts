@@ -1,5 +1,5 @@
 import type { Command, Request } from '../feed/requests.js';
-import type { Message, RunRow, Stop, Update } from '../protocol.js';
+import type { Message, RunRow, Breakpoint, Update } from '../protocol.js';
 import { hasEnded } from '../recording/moment.js';
 import { Choices, Watched } from './watched.js';
 
@@ -87,9 +87,9 @@ export class Session {
     void this.ask(command).then((refusal) => this.change(() => (this.notice = refusal)));
   }
 
-  toggleBreakpoint(id: string, at: Stop['at']): void {
+  toggleBreakpoint(id: string, at: Breakpoint['at']): void {
     if (!this.steers) return;
-    const set = this.watched?.stopsAt(id, at) ?? [];
+    const set = this.watched?.breakpointsAt(id, at) ?? [];
     for (const { path } of set) this.order({ type: 'breakpoint', path, at, on: false });
     if (set.length === 0) this.order({ type: 'breakpoint', path: id, at, on: true });
   }

@@ -1,5 +1,5 @@
 import type { BodyOutline } from '../../outline.js';
-import type { Opening, Stop, Update } from '../protocol.js';
+import type { Opening, Breakpoint, Update } from '../protocol.js';
 import { hasEnded, Moment } from '../recording/moment.js';
 import { patternOf, prefixesOf } from '../recording/paths.js';
 import { Recording } from '../recording/recording.js';
@@ -44,7 +44,7 @@ export class Watched {
   readonly recording: Recording;
   readonly choices: Choices;
   head: Moment;
-  stops: readonly Stop[] = [];
+  breakpoints: readonly Breakpoint[] = [];
   /** The latest time on the run's clock. */
   latest = 0;
   #past: Moment | undefined;
@@ -58,14 +58,14 @@ export class Watched {
     this.head = new Moment(base);
   }
 
-  take({ entries, now, stops }: NonNullable<Update['watched']>): void {
+  take({ entries, now, breakpoints }: NonNullable<Update['watched']>): void {
     const { recording } = this;
     const { first } = recording;
     for (const entry of entries) recording.add(entry);
     // Starting again from the base lets go of the blocks that it has forgotten.
     this.head = recording.seek(recording.end, first === recording.first ? this.head : undefined);
     this.latest = now;
-    this.stops = stops;
+    this.breakpoints = breakpoints;
   }
 
   get isPast(): boolean {
@@ -88,7 +88,7 @@ export class Watched {
     return this.isPast ? this.moment.whole.time : this.latest;
   }
 
-  stopsAt(id: string, at: Stop['at']): Stop[] {
-    return this.stops.filter((stop) => stop.at === at && patternOf(stop.path) === id);
+  breakpointsAt(id: string, at: Breakpoint['at']): Breakpoint[] {
+    return this.breakpoints.filter((each) => each.at === at && patternOf(each.path) === id);
   }
 }

@@ -1,5 +1,5 @@
 import type { StepContext } from '../../../machines/model/context.js';
-import { stepFactory, type StepFactory } from '../../step-factory.js';
+import { readyMadeFactory, type ReadyMadeFactory } from '../../step-factory.js';
 import { execute, type CommandResult } from './execute.js';
 import { inCode, inDocuments, type CommandParams } from './params.js';
 
@@ -10,7 +10,7 @@ const dying = new Map<string, Promise<unknown>>();
  * A step that runs a program, with no shell. What it prints goes to the log and into the output. A
  * cancel or a timeout ends its whole process tree.
  */
-export const command: StepFactory<CommandParams, CommandResult> = stepFactory({
+export const command: ReadyMadeFactory<CommandParams, CommandResult> = readyMadeFactory({
   use: 'command',
   inDocuments,
   inCode,

@@ -43,7 +43,7 @@ export function Card({
   const progress = status === 'running' ? state?.progress : undefined;
   const selected = scene.selected?.view === view;
   const [before, after] = (['before', 'after'] as const).map(
-    (at) => watched.stopsAt(id, at).length > 0,
+    (at) => watched.breakpointsAt(id, at).length > 0,
   );
   const { steers } = session;
   const { choices } = watched;

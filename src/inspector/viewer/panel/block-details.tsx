@@ -109,7 +109,7 @@ export function BlockDetails({
             <Button
               class="toggle"
               label={`Break ${at}`}
-              pressed={watched.stopsAt(id, at).length > 0}
+              pressed={watched.breakpointsAt(id, at).length > 0}
               onClick={() => session.toggleBreakpoint(id, at)}
             />
           ))}

@@ -3,7 +3,7 @@
 import type { ComponentChildren, JSX, RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Command } from '../../feed/requests.js';
-import { hasMarks } from '../../marks.js';
+import { hasMarks, UNDEFINED } from '../../marks.js';
 import type { Held, Shown, Wait } from '../../protocol.js';
 import { clamp } from '../clamp.js';
 import { Button } from '../controls.js';
@@ -95,11 +95,7 @@ export function AnswerForm(props: { session: Session; path: string; wait: Wait }
   const asked: unknown = JSON.parse(prompt);
   return (
     <Call icon="clock" title="Answer" path={props.path}>
-      {typeof asked !== 'string' ? (
-        <Value shown={prompt} />
-      ) : (
-        asked !== '‹undefined›' && <p>{asked}</p>
-      )}
+      {typeof asked !== 'string' ? <Value shown={prompt} /> : asked !== UNDEFINED && <p>{asked}</p>}
       {choices ? (
         <div class="actions">
           {choices.map((choice) => (

@@ -1,7 +1,7 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { isRecord, TYPE_KEY, type Json } from '../../marks.js';
+import { isJsonObject, TYPE_KEY, UNDEFINED, type Json } from '../../marks.js';
 import type { Shown } from '../../protocol.js';
 import { Value } from './value.js';
 
@@ -9,20 +9,18 @@ import { Value } from './value.js';
 export function headline(shown: Shown): string {
   const json = JSON.parse(shown) as Json;
   if (typeof json === 'string') return json;
-  return isRecord(json) && typeof json.message === 'string' ? json.message : shown;
+  return isJsonObject(json) && typeof json.message === 'string' ? json.message : shown;
 }
 
 /** An error with its stack and its causes. Anything else that was thrown shows as a value. */
 export function Thrown({ shown, isCause }: { shown: Shown; isCause?: boolean }): JSX.Element {
   const json = JSON.parse(shown) as Json;
-  if (!isRecord(json) || typeof json.message !== 'string') return <Value shown={shown} />;
+  if (!isJsonObject(json) || typeof json.message !== 'string') return <Value shown={shown} />;
   const { name, message, stack, cause, [TYPE_KEY]: type, ...all } = json;
-  const rest = Object.fromEntries(
-    Object.entries(all).filter(([, value]) => value !== '‹undefined›'),
-  );
+  const rest = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== UNDEFINED));
   // Some engines open the stack with the message, which is already shown.
   const frames =
-    typeof stack === 'string' && stack !== '‹undefined›' && stack.replace(/^[^]*?\n(?= +at )/, '');
+    typeof stack === 'string' && stack !== UNDEFINED && stack.replace(/^[^]*?\n(?= +at )/, '');
   return (
     <>
       <div class="thrown bad">

@@ -1,19 +1,19 @@
-/** A run, as the external store that React reads. */
+/** A run, as the source that `useSyncExternalStore` reads. */
 
 import type { RunState } from '../../machines/record/run-state.js';
 import { stateOf, type Run } from '../run/handle.js';
 import type { RunSnapshot } from '../run/snapshot.js';
 import { viewOf, type RunView } from './view.js';
 
-interface Store {
+interface Source {
   subscribe(this: void, onChange: () => void): () => void;
   read(this: void): RunView | undefined;
 }
 
-export const NO_RUN: Store = { subscribe: () => () => undefined, read: () => undefined };
+export const NO_RUN: Source = { subscribe: () => () => undefined, read: () => undefined };
 
 /**
- * React renders at once for each change of a store, and a run can take thousands of steps between two
+ * React renders at once for each change of a source, and a run can take thousands of steps between two
  * paints. So after this many changes the rest wait for a timer, unless the status changes too.
  */
 const BURST = 16;
@@ -43,7 +43,7 @@ function subscribePaced(run: Run, state: RunState, onChange: () => void): () => 
   };
 }
 
-export function storeOf(run: Run | null | undefined): Store {
+export function sourceOf(run: Run | null | undefined): Source {
   const state = stateOf(run);
   if (!run || !state) return NO_RUN;
   let shown: RunSnapshot | undefined;

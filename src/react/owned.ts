@@ -8,7 +8,7 @@ import type { CheckedRestore, OPEN } from '../options/restore.js';
 import type { RUN } from '../options/run.js';
 import type { Run } from '../run/handle.js';
 
-export interface Held {
+export interface Owned {
   readonly run: Run;
   readonly state: RunState;
   /** Those that it was started or opened with. */
@@ -18,18 +18,18 @@ export interface Held {
 }
 
 /** It was started in this tick, and has neither done nor stored anything. */
-export const isUnborn = ({ state, call }: Held): boolean =>
+export const isUnborn = ({ state, call }: Owned): boolean =>
   call !== undefined && !state.begun && !state.result;
 
 /** One that is being cancelled, or is failing, is left to finish its unwinding. */
-export const isGoingOn = ({ state }: Held): boolean =>
+export const isGoingOn = ({ state }: Owned): boolean =>
   !state.result && !state.gate.cancelling && !state.failing;
 
 /** If the store refuses the last write, the run goes on from the one before, as after a crash. */
 export const detach = (run: Run): Promise<void> => run.detach().catch(() => undefined);
 
 /** Without what only a new run takes, and what is meant for one opening only. */
-export function forOpening(options: Held['options']): Checked<typeof OPEN> {
+export function forOpening(options: Owned['options']): Checked<typeof OPEN> {
   const { id, data, startAt, retry, from, ...rest } = options;
   return rest;
 }
