@@ -8,7 +8,7 @@ import { stateOf } from '../run/handle.js';
 import { isFor, type Answer } from './answers.js';
 
 /** Why the command, and not the run, brought it to a stop. */
-export type Stop =
+type Stop =
   | { readonly why: 'signal'; readonly signal: NodeJS.Signals }
   | { readonly why: 'refused'; readonly message: string }
   | { readonly why: 'stalled'; readonly active: readonly string[] }
@@ -22,7 +22,7 @@ export interface Attended {
   readonly unused: readonly Answer[];
 }
 
-export interface Duties {
+interface Duties {
   readonly answers: readonly Answer[];
   readonly stored: boolean;
   /** Whether a person can answer a wait, at a prompt or in the inspector. */

@@ -35,7 +35,7 @@ export interface Node {
 }
 
 /** An outline around the nodes of one block. Edges join nodes only, which both tools lay out well. */
-export interface Box {
+interface Box {
   readonly id: string;
   readonly parts: Part[];
 }

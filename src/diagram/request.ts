@@ -11,7 +11,7 @@ import { outlineOf, type BodyOutline } from '../outline.js';
 import { isRunStatus, isStepStatus } from './marks.js';
 
 /** What a snapshot and a result have in common. */
-export interface Moment {
+interface Moment {
   readonly status: RunStatus;
   readonly steps: readonly StepRecord[];
 }

@@ -12,7 +12,7 @@ import { eachOf } from './options.js';
 import type { Problems } from './problems.js';
 
 /** A block that did not fit the format is `undefined`, and so is a name that did not. */
-export type Blocks = readonly (Partial<BlockDocument> | undefined)[];
+type Blocks = readonly (Partial<BlockDocument> | undefined)[];
 
 const namesOf = (blocks: Blocks): string[] => blocks.flatMap((block) => block?.name ?? []);
 

@@ -19,7 +19,7 @@ export interface StepFactory<Params = never, Input = never, Output = unknown> {
 }
 
 /** A step factory, a factory of anything else that a document names, or such a thing itself. */
-export type RegistryEntry =
+type RegistryEntry =
   | (((params: never) => unknown) & { readonly schema?: Schema })
   | Schema
   | AnyChain

@@ -9,7 +9,7 @@ export interface HttpResponse {
   readonly body: unknown;
 }
 
-export interface Received {
+interface Received {
   readonly bytes: Uint8Array;
   /** There was more than the limit, and the rest has not been read. */
   readonly cut: boolean;

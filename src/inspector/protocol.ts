@@ -151,7 +151,7 @@ export interface Update {
   };
 }
 
-export interface Reply {
+interface Reply {
   readonly type: 'reply';
   readonly id: number;
   readonly refusal?: string;

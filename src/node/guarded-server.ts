@@ -32,13 +32,13 @@ export interface Peer {
   close(code: number, reason: string): void;
 }
 
-export interface PeerListener {
+interface PeerListener {
   /** Is given each message as parsed JSON, not yet validated. Other messages close the socket. */
   message(json: unknown): void;
   closed(): void;
 }
 
-export interface GuardedOptions {
+interface GuardedOptions {
   /** Names the server in errors, as in "the inspector". */
   readonly subject: string;
   /** Default: any free one. */
@@ -50,7 +50,7 @@ export interface GuardedOptions {
   connect(peer: Peer): PeerListener;
 }
 
-export interface GuardedServer {
+interface GuardedServer {
   /** `http://127.0.0.1:port/token/`. WebSockets connect to the same, with or without the last slash. */
   readonly url: string;
   /** May be called more than once. */

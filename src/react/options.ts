@@ -7,7 +7,7 @@ import { RUN, runSubject, type RunOptions } from '../options/run.js';
 import type { Run } from '../run/handle.js';
 
 export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
-export type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
+type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
 export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>>;
 export type RunOptionsOf<Of extends AnyChain> = RunOptions<DataIn<Of>, ServicesIn<Of>>;
 export type OpenOptionsOf<Of extends AnyChain> = Omit<

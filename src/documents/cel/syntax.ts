@@ -43,7 +43,7 @@ export function droppedKeys(nodes: readonly ASTNode[]): ASTNode[] {
   return keys.filter(({ op, args }) => op === 'value' && dropped.includes(args));
 }
 
-export interface Edited {
+interface Edited {
   readonly text: string;
   /** From an offset in `text` to the one in what was written. */
   written(offset: number): number;

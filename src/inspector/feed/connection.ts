@@ -10,7 +10,7 @@ import { toRequest } from './requests.js';
 /** An update takes entries until they are about this large, so no one update holds up either side. */
 const UPDATE_SIZE = 500_000;
 
-export interface Source {
+interface Source {
   readonly recorders: ReadonlyMap<number, Recorder>;
   readonly masks: Masks;
 }

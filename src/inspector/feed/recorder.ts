@@ -10,7 +10,7 @@ import { Scribe } from './scribe.js';
 
 const HELD_SHOWN = 20;
 
-export interface RecorderSettings {
+interface RecorderSettings {
   readonly masks: Masks;
   readonly history: number;
   /** Hears by how much the recording has grown or shrunk. */

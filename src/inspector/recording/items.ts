@@ -11,7 +11,7 @@ export const ITEM_STATUSES = [
   'undone',
   'detached',
 ] as const;
-export type ItemStatus = (typeof ITEM_STATUSES)[number];
+type ItemStatus = (typeof ITEM_STATUSES)[number];
 
 export interface Items {
   /** By index. Old ones that have ended are forgotten, and stay in `counts`. */

@@ -23,7 +23,7 @@ export interface View {
   readonly fallback: readonly View[] | undefined;
 }
 
-export interface ViewBody {
+interface ViewBody {
   readonly arm: string | undefined;
   readonly views: readonly View[];
 }

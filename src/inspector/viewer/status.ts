@@ -10,7 +10,7 @@ import type { IconName } from './icon.js';
 
 type Own = 'idle' | 'held' | 'unknown' | 'pending' | 'undoing' | 'cleaning';
 export type Status = StepStatus | RunStatus | Own | 'undoFailed' | 'cleanupFailed';
-export type Tone = 'idle' | 'quiet' | 'busy' | 'good' | 'warn' | 'bad' | 'hold';
+type Tone = 'idle' | 'quiet' | 'busy' | 'good' | 'warn' | 'bad' | 'hold';
 
 export const LOOKS: Record<Status, readonly [word: string, icon: IconName, tone: Tone]> = {
   idle: ['Not reached', 'idle', 'idle'],

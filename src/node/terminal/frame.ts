@@ -18,7 +18,7 @@ import { cut, widthOf, type Colour, type Line, type Span } from './spans.js';
 import { lengthOfTime, oneLine } from './text.js';
 import type { Tree, TreeNode } from './tree.js';
 
-export interface Moment {
+interface Moment {
   readonly tree: Tree;
   readonly body: Body;
   readonly snapshot: RunSnapshot;

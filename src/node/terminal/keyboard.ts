@@ -10,7 +10,7 @@ export type Input = NodeJS.ReadableStream & {
   setRawMode?(raw: boolean): unknown;
 };
 
-export type KeyListener = (text: string | undefined, key: Key) => void;
+type KeyListener = (text: string | undefined, key: Key) => void;
 
 /** A job in the background is stopped if it touches the terminal. Only Linux tells which kind this is. */
 function inBackground(): boolean {

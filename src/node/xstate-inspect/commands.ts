@@ -24,7 +24,7 @@ const COMMAND = z.discriminatedUnion('type', [
 
 type Command = z.output<typeof COMMAND>;
 
-export type Incoming =
+type Incoming =
   | { readonly type: 'xstate.inspecting' }
   | { readonly type: 'xstate.event'; readonly origin: string; readonly command?: Command };
 

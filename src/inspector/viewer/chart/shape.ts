@@ -25,7 +25,7 @@ export interface Edge {
 
 export type Card = Rect & { readonly type: 'card'; readonly id: string; readonly notes: string[] };
 export type Label = Rect & { readonly type: 'label'; readonly text: string; readonly lit: Lit };
-export type Frame = Rect & { readonly type: 'frame'; readonly id: string };
+type Frame = Rect & { readonly type: 'frame'; readonly id: string };
 export type Dot = Rect & {
   readonly type: 'dot';
   readonly kind: 'start' | 'end' | 'choice' | 'join';
