@@ -30,7 +30,7 @@ function named(): Node[] {
   });
 }
 
-function fromCondaForge(release: string): Node {
+function fromCondaForge(release: string, wanted: string): Node {
   const prefix = join(root, '.cache', 'nodes', release);
   const program = join(prefix, process.platform === 'win32' ? 'node.exe' : 'bin/node');
   const cached = probe(program);
@@ -43,23 +43,24 @@ function fromCondaForge(release: string): Node {
   const { error, stdout, stderr } = spawnSync('micromamba', args, { encoding: 'utf8' });
   const installed = probe(program);
   if (installed) return installed;
-  const advice = `Put the path of a Node ${release} in ${VARIABLE} (for several, with "${delimiter}" between them)`;
+  const advice = `Put the path of a Node ${wanted} in ${VARIABLE} (for several, with "${delimiter}" between them)`;
   throw new Error(
     error
-      ? `This needs Node ${release}, but runs on ${process.versions.node}. ${advice}, or install micromamba, with which it takes one from conda-forge.`
+      ? `This needs Node ${wanted}, but runs on ${process.versions.node}. ${advice}, or install micromamba, with which it takes one from conda-forge.`
       : `micromamba could not install Node ${release} from conda-forge. ${advice}. It said:\n${stdout}${stderr}`,
   );
 }
 
 /**
  * The first that fits of the running Node and those in STEPCHART_NODES. Failing that, conda-forge's
- * `release`, such as "22" or "20.19", which is kept in .cache/.
+ * `release`, such as "22" or "20.19", which is kept in .cache/. With `lowest`, that major version and
+ * all later ones fit.
  */
-export function findNode(
-  release: string,
-  fits = (version: string) => version.startsWith(`${release}.`),
-): Node {
+export function findNode(release: string, lowest?: number): Node {
+  const fits = (version: string): boolean =>
+    lowest ? parseInt(version) >= lowest : version.startsWith(`${release}.`);
   const { execPath: program, versions } = process;
   if (fits(versions.node)) return { program, version: versions.node };
-  return named().find(({ version }) => fits(version)) ?? fromCondaForge(release);
+  const wanted = lowest ? `${lowest} or later` : release;
+  return named().find(({ version }) => fits(version)) ?? fromCondaForge(release, wanted);
 }

@@ -24,7 +24,7 @@ function installPeers(): void {
 }
 
 try {
-  const { program } = findNode('24', (version) => parseInt(version) >= LOWEST_NODE);
+  const { program } = findNode('24', LOWEST_NODE);
   installPeers();
   const args = ['--import', 'tsx', '--expose-gc', main, ...process.argv.slice(2)];
   const { status, error } = spawnSync(program, args, { stdio: 'inherit' });
