@@ -28,6 +28,8 @@ type Exports = Record<string, unknown>;
 const MODULE = /\.([cm]?[jt]s|[jt]sx)$/i;
 const NEEDS_COMPILING = /\.([cm]?ts|[jt]sx)$/i;
 const INSTALL_TSX = 'Install tsx to load it: npm install --save-dev tsx';
+const IMPORT_IN_COMMONJS = /import statement outside a module/;
+const MAKE_A_MODULE = 'Make its package one of ES modules: npm pkg set type=module';
 
 /** Returns whether tsx is at work. It comes before Node's own support, which leaves out enums and more. */
 async function prepareFor(file: string): Promise<boolean> {
@@ -63,6 +65,7 @@ async function importFile(file: string): Promise<Exports> {
     );
     let advice = placeOf(error);
     if (stripped && unsupported) advice = `\n${INSTALL_TSX}`;
+    else if (IMPORT_IN_COMMONJS.test(messageOf(error))) advice = `\n${MAKE_A_MODULE}`;
     else if (!advice && error instanceof SyntaxError) advice = `\nFor the line: node ${file}`;
     throw new Refusal(`${quote(file)} could not be loaded: ${messageOf(error)}${advice}`, {
       cause: error,

@@ -114,6 +114,11 @@ describe.concurrent('stderr', SLOW, () => {
     expect(stderr).not.toMatch(CONTROLS);
   });
 
+  it('drops the full stop of the reason for a retry', async () => {
+    const { run } = withChain(`.step('a', () => pending('Not yet.'), { retry: 2 })`);
+    expect((await run('run a.js')).stderr).toContain('a: Not yet; again in');
+  });
+
   it('has colour under FORCE_COLOR, unless NO_COLOR is set too', async () => {
     const { run } = withChain(`.step('a', () => 1)`);
     expect((await run('run a.js', { FORCE_COLOR: '1' })).stderr).toContain('\x1b[32mcompleted');

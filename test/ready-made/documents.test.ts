@@ -37,6 +37,17 @@ describe('in a document', { timeout: 30_000 }, () => {
     ).toThrow(fix);
   });
 
+  it.each([
+    ['command', '{ argv: [echo] }'],
+    ['http', '{ url: "http://127.0.0.1" }'],
+  ])('%s that is called as (error, input, ctx) fails with the remedy', async (use, params) => {
+    const fallback = `{ use: ${use}, with: ${params}, errorFirst: true }`;
+    const text = `name: c\nsteps: [{ name: a, fail: broken, fallback: ${fallback} }]`;
+    await expect(loadChain(text, registry).run({})).rejects.toThrow(
+      'write (error, input, ctx) => step(input, ctx)',
+    );
+  });
+
   it('a step that was made in code is written with its parameters', () => {
     const { steps } = toDocument(chain('c').step('a', command({ argv: ['true'] })));
     expect(steps).toEqual([{ name: 'a', use: 'command', with: { argv: ['true'] } }]);
