@@ -1,5 +1,6 @@
 import { StepchartError } from '../../machines/model/errors.js';
 import { count, quote } from '../../machines/model/wording.js';
+import { spellOut } from '../spelling.js';
 
 /** The keys and list positions that lead from the top of a document to a value. */
 export type Path = readonly (string | number)[];
@@ -43,7 +44,4 @@ function lineOf({ message, line, column, path }: DocumentProblem, source?: strin
 
 /** Spells out what a terminal would obey, or a reader could not see. */
 const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\p{Cf}\u00a0\u2028\u2029]/gu,
-    (char) => `\\u${char.codePointAt(0)?.toString(16).padStart(4, '0')}`,
-  );
+  text.replace(/[\p{Cc}\p{Cf}\u00a0\u2028\u2029]/gu, spellOut);

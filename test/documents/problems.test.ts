@@ -81,6 +81,11 @@ describe('a bad document', () => {
     expect(message.replaceAll('\n', '')).not.toMatch(/\p{C}/u);
   });
 
+  it('spells out an unseen character above U+FFFF as JSON would read it', () => {
+    const text = JSON.stringify(withSteps({ name: 'a', value: 1, 'when\u{e0041}': true }));
+    expect(refusal(() => loadChain(text)).message).toContain('"when\\udb40\\udc41"');
+  });
+
   const node = (name, more = {}) => ({ name, value: 1, ...more });
 
   it.each([

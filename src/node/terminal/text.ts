@@ -1,17 +1,15 @@
 /** Makes any text safe to write to a terminal, and puts values and times into words. */
 
 import { inspect } from 'node:util';
+import { spellOut } from '../../spelling.js';
 
 // eslint-disable-next-line no-control-regex -- The colours in what a command printed are only noise.
 const COLOURS = /\x1b\[[\d;:]*[mK]/g;
 /** Controls other than tab and line feed, and the characters that reorder or break a line. */
 const UNSAFE = /(?![\t\n])[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 
-/** `\u001b`, which JSON reads back as the character. */
-const spelled = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-
 /** Spells out every character that a terminal would obey, other than tab and line feed. */
-export const spellControls = (text: string): string => text.replace(UNSAFE, spelled);
+export const spellControls = (text: string): string => text.replace(UNSAFE, spellOut);
 
 export function printable(text: string): string {
   return spellControls(text.replace(COLOURS, '').replace(/\r\n?/g, '\n'));
