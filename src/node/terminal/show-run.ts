@@ -1,5 +1,5 @@
 import { requireRun } from '../../arguments.js';
-import type { Run } from '../../index.js';
+import type { Run } from '../../run/handle.js';
 import * as is from '../../options/check.js';
 import type { Input } from './keyboard.js';
 import { EventLines, isLog } from './lines.js';
