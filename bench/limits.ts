@@ -1,9 +1,9 @@
-import { contender as stepchart } from './contenders/stepchart.js';
+import { rowOf, contender as stepchart } from './contenders/stepchart.js';
 import { contender as handWritten } from './contenders/xstate.js';
 import { loopRounds, streamedItems } from './long-runs.js';
 import type { LongRun } from './memory.js';
 import { TIMES_XSTATE } from './ratios.js';
-import { arms, items, series, type Shape } from './shapes.js';
+import { arms, items, names, series, type Shape } from './shapes.js';
 import { bareInserts, restoredSteps, storedSteps } from './stores.js';
 import { workloadOf, type Workload } from './timing.js';
 
@@ -29,6 +29,17 @@ const our = (shape: Shape): Workload => workloadOf(stepchart, shape);
 
 const xstate = workloadOf(handWritten, series(32));
 const steps32 = our(series(32));
+/** `run()` leaves out the handle, and the states that show a pause. */
+const started32: Workload = {
+  ...steps32,
+  build() {
+    const built = rowOf(names(32));
+    return async () => {
+      const result = await built.start(0).result;
+      return result.status === 'completed' ? result.output : NaN;
+    };
+  },
+};
 const items1000 = our(items(1000));
 const arms32 = our(arms(32));
 
@@ -40,6 +51,12 @@ export const SPEED: SpeedLimit[] = [
   {
     name: 'speed: 32 steps vs XState',
     workload: steps32,
+    against: xstate,
+    limit: TIMES_XSTATE.step,
+  },
+  {
+    name: 'speed: 32 steps by start() vs XState',
+    workload: started32,
     against: xstate,
     limit: TIMES_XSTATE.step,
   },
