@@ -16,14 +16,14 @@ await once(launch('submit.ts', 'claim-2', 'a gold stapler', '900'), 'exit');
 const server = launch('server.ts');
 const stopped = once(server, 'exit');
 try {
-  const [port] = await Promise.race([once(server, 'message'), stopped]);
+  const [url] = await Promise.race([once(server, 'message'), stopped]);
   if (!server.connected) throw new Error('The server did not start.');
 
   const ask = async (path: string, decision?: unknown): Promise<void> => {
     const body = JSON.stringify(decision);
     const method = body ? 'POST' : 'GET';
     const headers = { 'content-type': 'application/json' };
-    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, headers, body });
+    const response = await fetch(`${url}${path}`, { method, headers, body });
     console.log(`\n${method} ${path} ${body ?? ''}`.trimEnd());
     console.log(`${response.status} ${await response.text()}`);
   };

@@ -1,15 +1,15 @@
 /**
- * Serves the claims in a folder on loopback, and sends its port to its parent. It has no login.
+ * Serves the claims in a folder on loopback, and sends its URL to its parent. It has no login.
  *
  *   GET /claims         those that wait
  *   POST /claims/<id>   answers one with { "approved": true } or false, and runs it to its end
  */
 
 import { createServer, type IncomingMessage } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { RestoreError, ValidationError } from 'stepchart';
 import { messageOf } from '../failure.js';
+import { listen } from '../loopback.js';
 import { expense } from './expense.js';
 import { officeIn } from './office.js';
 
@@ -63,5 +63,6 @@ const server = createServer(async (request, response) => {
   const [status, body] = await reply(request).catch(refusalOf);
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
 });
-server.listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));
-process.on('disconnect', () => server.close());
+const { url, close } = await listen(server);
+process.on('disconnect', close);
+process.send?.(url);

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { listen } from '../loopback.js';
 
 export interface BackupServer {
   url: URL;
@@ -43,11 +43,12 @@ export async function startServer({ refusals }: { refusals: number }): Promise<B
   const server = createServer((request, response) => {
     answer(request, response).catch(() => response.destroy());
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const listening = await listen(server);
+
   return {
-    url: new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`),
+    url: new URL(listening.url),
     async close() {
-      server.close().closeAllConnections();
+      listening.close();
       await rm(folder, { recursive: true, force: true, maxRetries: 3 });
     },
   };

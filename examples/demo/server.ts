@@ -7,11 +7,10 @@
  *   PUT, GET /uploads/:id/public    publishes, downloads
  */
 
-import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { buffer, json } from 'node:stream/consumers';
 import * as z from 'zod/mini';
+import { listen } from '../loopback.js';
 import type { Assets } from './assets.js';
 import { CAPACITY, Refusal, Shelf } from './shelf.js';
 
@@ -93,9 +92,6 @@ export async function startServer({ assets, port = 0, lag }: DemoOptions) {
         .end(error.message);
     });
   });
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
-    close: () => server.close().closeAllConnections(),
-  };
+  const { url, close } = await listen(server, port);
+  return { url: `${url}/`, close };
 }

@@ -4,13 +4,12 @@
  */
 
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
 import { KubeConfig } from '@kubernetes/client-node';
 import * as z from 'zod';
+import { listen } from '../loopback.js';
 
 interface Stored {
   metadata: { name: string; uid: string; generation: number; resourceVersion: string };
@@ -104,17 +103,12 @@ export async function startApiServer(
     onRequest?.(method, url, code);
     response.writeHead(code, { 'content-type': 'application/json' }).end(JSON.stringify(body));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { url, close } = await listen(server);
 
   // The client speaks plain HTTP only under `skipTLSVerify`.
-  const { port } = server.address() as AddressInfo;
-  const cluster = { name: 'stand-in', server: `http://127.0.0.1:${port}`, skipTLSVerify: true };
+  const cluster = { name: 'stand-in', server: url, skipTLSVerify: true };
   const config = new KubeConfig();
   config.loadFromClusterAndUser(cluster, { name: 'nobody' });
 
-  function close(): void {
-    server.close();
-    server.closeAllConnections();
-  }
   return { config, close };
 }

@@ -1,9 +1,8 @@
 /** A loopback service that goes on with its caller's trace. It is busy when it is first asked for mugs. */
 
-import { once } from 'node:events';
 import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { propagation, ROOT_CONTEXT, SpanKind, trace } from '@opentelemetry/api';
+import { listen } from '../loopback.js';
 
 const STOCK = new Map([
   ['kettle', 3],
@@ -26,7 +25,5 @@ export async function startWarehouse() {
     }
     span.end();
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}`, close: () => server.close() };
+  return listen(server);
 }

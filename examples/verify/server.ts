@@ -1,11 +1,10 @@
 /** Serves packages on loopback, and takes verdicts on them. It turns its first caller away. */
 
-import { once } from 'node:events';
 import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { Header } from 'tar';
+import { listen } from '../loopback.js';
 
 const check = (sort: string) => `
   const sorted = [10, 9, 1].${sort}.join(' ');
@@ -36,7 +35,5 @@ export async function startServer() {
     verdicts[name] = await json(request).catch(String);
     return response.writeHead(204).end();
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}`, verdicts, close: () => server.close() };
+  return { ...(await listen(server)), verdicts };
 }
