@@ -3,7 +3,7 @@
 import { list, messageOf } from '../../machines/model/wording.js';
 import type { OpenWait, Run, RunResult } from '../index.js';
 import { cancellingNotice, onStopSignals } from '../node/terminal/signals.js';
-import { lengthOfTime } from '../node/terminal/text.js';
+import { lengthOfTime } from '../node/terminal/time.js';
 import { stateOf } from '../run/handle.js';
 import { isFor, type Answer } from './answers.js';
 

@@ -1,6 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { messageOf, quote } from '../../machines/model/wording.js';
-import { codeOf, Refusal } from './refusal.js';
+import { Refusal } from './refusal.js';
+import { codeOf } from './thrown.js';
 
 function unreadable(path: string, error: unknown): Refusal {
   if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') {

@@ -5,10 +5,11 @@ import { createRequire } from 'node:module';
 import { messageOf } from '../../machines/model/wording.js';
 import { textOf } from '../node/terminal/text.js';
 import { asksForJson, readArguments, type CommandName, type Request } from './arguments.js';
+import { EXIT } from './exit-codes.js';
 import { toJson } from './json.js';
 import { listRuns } from './listing.js';
 import { checkChain, drawChain } from './reading.js';
-import { EXIT, Refusal } from './refusal.js';
+import { Refusal } from './refusal.js';
 import { runChain } from './running.js';
 import { Streams } from './streams.js';
 

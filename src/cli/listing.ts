@@ -5,8 +5,8 @@ import { widthOf } from '../node/terminal/spans.js';
 import { oneLine } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import { withStore } from './database.js';
+import { EXIT } from './exit-codes.js';
 import { toJson } from './json.js';
-import { EXIT } from './refusal.js';
 import type { Streams } from './streams.js';
 
 const PAGE = 1000;

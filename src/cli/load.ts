@@ -9,8 +9,8 @@ import type { RestoreOptions, Run, RunOptions, RunSnapshot, Store } from '../ind
 import type { Request } from './arguments.js';
 import { readBytes, requireFile } from './files.js';
 import { findPackage } from './packages.js';
-import { codeOf, Refusal } from './refusal.js';
-import { placeOf } from './stack.js';
+import { Refusal } from './refusal.js';
+import { codeOf, placeOf } from './thrown.js';
 
 export interface Loaded {
   readonly name: string;

@@ -5,9 +5,9 @@ import { toDot, toMermaid } from '../diagram/index.js';
 import type { AnyChain } from '../index.js';
 import { spellControls } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
+import { EXIT } from './exit-codes.js';
 import { toJson } from './json.js';
 import { load } from './load.js';
-import { EXIT } from './refusal.js';
 import type { Streams } from './streams.js';
 
 export async function checkChain(request: Request, streams: Streams): Promise<number> {

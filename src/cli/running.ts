@@ -10,8 +10,9 @@ import { attend, type Attended } from './attendant.js';
 import { withStore } from './database.js';
 import { toJson } from './json.js';
 import { load, type Loaded } from './load.js';
-import { codeOf, Refusal } from './refusal.js';
+import { Refusal } from './refusal.js';
 import type { Streams } from './streams.js';
+import { codeOf } from './thrown.js';
 import { readValue } from './values.js';
 import { resumeCommand, verdictOn, type Verdict } from './verdict.js';
 

@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { captureWrites, type Capture } from '../node/terminal/capture.js';
 import { printable } from '../node/terminal/text.js';
 import { toJsonOrReason } from './json.js';
-import { codeOf } from './refusal.js';
+import { codeOf } from './thrown.js';
 
 export class Streams {
   /** Under `--json`, every line of stderr is a JSON object. */

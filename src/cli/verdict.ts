@@ -5,8 +5,8 @@ import type { OpenWait } from '../index.js';
 import { textOf } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import type { Attended } from './attendant.js';
-import { codeOf, EXIT } from './refusal.js';
-import { placeOf } from './stack.js';
+import { EXIT } from './exit-codes.js';
+import { codeOf, placeOf } from './thrown.js';
 
 export interface Verdict {
   readonly exitCode: number;

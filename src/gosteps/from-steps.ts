@@ -8,10 +8,11 @@ import type { Draft } from '../builder/draft.js';
 import * as is from '../options/check.js';
 import { attempt } from './attempt.js';
 import { Names } from './names.js';
+import { array } from './options.js';
 import { dataBranch, dataStep, type DataStepBlock } from './patterns.js';
 import { toGoStepsContext } from './step-context.js';
 import { checkStep, type CheckedBranches, type CheckedStep, type Step } from './step.js';
-import { array, Writer, type GoStepsOptions, type Intake } from './writer.js';
+import { Writer, type GoStepsOptions, type Intake } from './writer.js';
 
 const INITIAL_DATA: Intake = {
   wants: 'the initial data as a plain object, or nothing',

@@ -6,7 +6,7 @@ import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { RetryPolicy } from '../../machines/model/tree.js';
 import { capital, messageOf } from '../../machines/model/wording.js';
 import * as is from '../options/check.js';
-import { array, errorList, retryPolicy } from './writer.js';
+import { array, errorList, retryPolicy } from './options.js';
 
 export type Args = readonly unknown[];
 

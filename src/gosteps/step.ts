@@ -8,9 +8,9 @@ import { capital, messageOf, quote } from '../../machines/model/wording.js';
 import type { Values } from '../../machines/record/data.js';
 import * as is from '../options/check.js';
 import { plainObject } from '../options/header.js';
+import { array, errorList, retryPolicy } from './options.js';
 import type { StepResult } from './result.js';
 import type { GoStepsContext } from './step-context.js';
-import { array, errorList, retryPolicy } from './writer.js';
 
 export interface Step<Data = Record<string, unknown>> {
   /** A repeated or missing name is made unique. */

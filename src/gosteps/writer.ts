@@ -3,14 +3,13 @@
 import type { Pattern } from '../../machines/chart.js';
 import { DefinitionError, ValidationError } from '../../machines/model/errors.js';
 import type { Schema } from '../../machines/model/schema.js';
-import type { Block, ChainHeader, RetryPolicy } from '../../machines/model/tree.js';
+import type { Block, ChainHeader } from '../../machines/model/tree.js';
 import { quote, show, subject } from '../../machines/model/wording.js';
 import { BlockList } from '../builder/block-list.js';
 import { Builder } from '../builder/builder.js';
 import { Draft, type Place } from '../builder/draft.js';
 import * as is from '../options/check.js';
 import { toHeader, type ChainOptions } from '../options/header.js';
-import { toRetryPolicy } from '../options/retry.js';
 
 export interface GoStepsOptions extends Pick<
   ChainOptions,
@@ -30,25 +29,6 @@ const OPTIONS = {
 
 /** A step is written once for each arm that has it, so a few dozen shared steps can ask for millions. */
 const MAX_BLOCKS = 100_000;
-
-export const array = is.rule<readonly unknown[]>('an array', Array.isArray);
-
-export const errorList = is.rule<readonly (Error | string)[]>(
-  'an array of errors, or of messages that are not empty',
-  (errors) =>
-    Array.isArray(errors) &&
-    Array.from(errors).every((each) => each instanceof Error || (typeof each === 'string' && each)),
-);
-
-/** `on` is asked about what was thrown and not about its causes, unlike the option of that name. */
-export function retryPolicy(
-  attempts: number,
-  delay: unknown,
-  on: (error: unknown) => boolean,
-): RetryPolicy | undefined {
-  const policy = toRetryPolicy({ attempts, delay }, 'a step');
-  return policy && { ...policy, on };
-}
 
 /** What a front end takes as a run's input. */
 export interface Intake {

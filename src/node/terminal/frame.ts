@@ -15,7 +15,8 @@ import type { RunSnapshot, RunStatus, StepStatus } from '../../index.js';
 import { chooseRows, type Row } from './rows.js';
 import type { Picture } from './screen.js';
 import { cut, widthOf, type Colour, type Line, type Span } from './spans.js';
-import { lengthOfTime, oneLine } from './text.js';
+import { oneLine } from './text.js';
+import { lengthOfTime } from './time.js';
 import type { Tree, TreeNode } from './tree.js';
 
 interface Moment {

@@ -3,7 +3,8 @@
 import { messageOf } from '../../../machines/model/wording.js';
 import type { RunEvent } from '../../index.js';
 import type { Colour, Line } from './spans.js';
-import { lengthOfTime, oneLine, printable, textOf } from './text.js';
+import { oneLine, printable, textOf } from './text.js';
+import { lengthOfTime } from './time.js';
 
 type Said = [colour: Colour, what: string, detail?: string];
 

@@ -1,0 +1,23 @@
+/** The options that the steps of both front ends have in common. */
+import type { RetryPolicy } from '../../machines/model/tree.js';
+import * as is from '../options/check.js';
+import { toRetryPolicy } from '../options/retry.js';
+
+export const array = is.rule<readonly unknown[]>('an array', Array.isArray);
+
+export const errorList = is.rule<readonly (Error | string)[]>(
+  'an array of errors, or of messages that are not empty',
+  (errors) =>
+    Array.isArray(errors) &&
+    Array.from(errors).every((each) => each instanceof Error || (typeof each === 'string' && each)),
+);
+
+/** `on` is asked about what was thrown and not about its causes, unlike the option of that name. */
+export function retryPolicy(
+  attempts: number,
+  delay: unknown,
+  on: (error: unknown) => boolean,
+): RetryPolicy | undefined {
+  const policy = toRetryPolicy({ attempts, delay }, 'a step');
+  return policy && { ...policy, on };
+}
