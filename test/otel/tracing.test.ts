@@ -435,6 +435,15 @@ describe('traceRun', () => {
       'as "parent". Give it a Context',
     );
   });
+
+  it.each([
+    [{ tracer: {} }, 'as "tracer". Give it a Tracer'],
+    [{ attributes: new Map() }, 'a Map as "attributes"'],
+    [{ links: [{}] }, 'as "links". Give it an array of links'],
+    [{ name: 'a' }, 'unknown option "name"'],
+  ])('refuses the options %j', (options, message) => {
+    expect(() => traceRun(simple.start(), options as never)).toThrow(message);
+  });
 });
 
 describe('the active span', () => {
