@@ -80,6 +80,8 @@ function isFatal(thrown: unknown): boolean {
 /** A failure as a result shows it. */
 export function toStepError(error: unknown, origin: Origin): StepError {
   const tries = origin.attempts > 1 ? ` after ${count(origin.attempts, 'attempt')}` : '';
-  const message = `${capital(origin.subject)} failed${tries}: ${messageOf(error)}`;
-  return new StepError(message, { ...origin, cause: error });
+  const [who, said] = [capital(origin.subject), messageOf(error)];
+  // Stepchart's own errors name the block too.
+  const why = said.startsWith(`${who} `) ? `it${said.slice(who.length)}` : said;
+  return new StepError(`${who} failed${tries}: ${why}`, { ...origin, cause: error });
 }

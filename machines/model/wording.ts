@@ -7,7 +7,8 @@ export const quote = (text: string): string => JSON.stringify(text);
 
 /** `"a", "b" and "c"` */
 export function list(names: readonly string[], conjunction = 'and'): string {
-  const shown = names.slice(0, LONGEST_LIST).map(quote);
+  // "or 2 more" would be no shorter than those two.
+  const shown = (names.length > LONGEST_LIST + 2 ? names.slice(0, LONGEST_LIST) : names).map(quote);
   if (names.length > shown.length) shown.push(`${names.length - shown.length} more`);
   const last = shown.pop() ?? 'none';
   return shown.length > 0 ? `${shown.join(', ')} ${conjunction} ${last}` : last;

@@ -6,6 +6,12 @@ import { boom, broken, causeOf, fatal, hang, nothing, rejectionOf } from './prob
 const c = chain('checkout');
 
 describe("a failed run's error", () => {
+  it("names the step once, also when the cause is one of Stepchart's", async () => {
+    await expect(c.step('a', () => pending(), { retry: 2 }).run()).rejects.toThrow(
+      /^Step "a" in chain "checkout" failed after 2 attempts: it was still pending/,
+    );
+  });
+
   it('says which step of which chain failed, how often, and why', async () => {
     const x = chain('payment').step('charge', broken(), { retry: 3 });
     const error = await rejectionOf(c.branch('route', () => 'x', { x }).run());
