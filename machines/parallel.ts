@@ -18,7 +18,7 @@ import { Bodies, listed } from './pool/bodies.js';
 import { poolActor } from './pool/pool.js';
 
 const arms = poolActor(({ frame }) => {
-  const { inner } = frame.block;
+  const { inner, name } = frame.block;
   return new Bodies(frame, {
     ...listed(inner),
     // By name, since the arms may be in another order by the time of a restore.
@@ -33,8 +33,8 @@ const arms = poolActor(({ frame }) => {
       return { index, item: inner[index] };
     },
     place({ item }) {
-      const { arm: name = '', body } = item as Inner;
-      return { body, name, path: `${frame.path}/${escapeName(name)}`, input: frame.input };
+      const { arm = '', body } = item as Inner;
+      return { body, name, path: `${frame.path}/${escapeName(arm)}`, input: frame.input };
     },
     assemble: (entries) => Object.fromEntries(inner.map(({ arm }, at) => [arm, entries[at]])),
   });

@@ -77,15 +77,21 @@ export function compileRoot(body: Body, createRun: RunFactory, showsPause = true
 
 const children = new WeakMap<object, AnyStateMachine>();
 
-export const childChart: RunSettings['childChart'] = (source, name, write) => {
+/** The charts of a block's arms, by their states as text. A chart holds no user code, so equal ones are one. */
+const armCharts = new WeakMap<object, Map<string, AnyStateMachine>>();
+
+export const childChart: RunSettings['childChart'] = (source, name, write, armOf) => {
   let machine = children.get(source);
-  if (!machine) {
-    const chart = new Chart(false);
-    const id = stateKey(name);
-    const states: BodyStates = write(chart, `#${id}`);
-    const config = { id, context: ({ input }: { input: LaneContext }) => input, ...states };
-    machine = createMachine(config as never, implementationsOf(chart) as never);
-    children.set(source, machine);
-  }
+  if (machine) return machine;
+  const chart = new Chart(false);
+  const id = stateKey(name);
+  const states: BodyStates = write(chart, `#${id}`);
+  const siblings = armOf && (armCharts.get(armOf) ?? new Map<string, AnyStateMachine>());
+  const text = siblings ? JSON.stringify(states) : '';
+  const config = { id, context: ({ input }: { input: LaneContext }) => input, ...states };
+  machine =
+    siblings?.get(text) ?? createMachine(config as never, implementationsOf(chart) as never);
+  if (siblings) armCharts.set(armOf, siblings.set(text, machine));
+  children.set(source, machine);
   return machine;
 };

@@ -133,7 +133,8 @@ export class Bodies implements Roster {
     );
     if (!hasStartState(body)) lane.current = lane.body.openBlock();
     const { childChart } = owner.run.settings;
-    const chart = childChart(body, name, (child, at) => bodyStates(child, at, body));
+    const armOf = owner.block.inner.length > 1 ? owner.block : undefined;
+    const chart = childChart(body, name, (child, at) => bodyStates(child, at, body), armOf);
     return { path, lane, chart };
   }
 

@@ -34,6 +34,7 @@ export interface RunSettings extends RecordSettings {
     source: Body | Block,
     name: string,
     write: (chart: Chart, at: string) => BodyStates,
+    armOf?: Block,
   ) => AnyStateMachine;
 }
 

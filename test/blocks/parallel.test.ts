@@ -8,6 +8,20 @@ const other = new Error('other');
 const arm = (fn, options?) => (c) => c.step('s', fn, options);
 
 describe('parallel', () => {
+  it('compiles one chart for arms of one shape, and runs the code of each', async () => {
+    const charts = new Map();
+    const inspect = ({ actorRef }) => charts.set(actorRef.id, actorRef.logic);
+    const c = chain('c').parallel('p', {
+      a: arm(double),
+      b: arm(increment, { retry: 2 }),
+      other: arm(broken(), { fallback: () => 0 }),
+    });
+    expect(await c.run(5, { inspect })).toEqual({ a: 10, b: 6, other: 0 });
+    expect(charts.get('p/a').id).toBe('p');
+    expect(charts.get('p/b')).toBe(charts.get('p/a'));
+    expect(charts.get('p/other')).not.toBe(charts.get('p/a'));
+  });
+
   it('gives every arm the same input, and an object by arm in the order written', async () => {
     const c = chain('c').parallel('p', {
       slow: (a) => a.sleep('nap', 10).step('s', double),
