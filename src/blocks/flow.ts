@@ -111,7 +111,7 @@ const EDGES = {
   catch: is.name,
 };
 
-const MAX_VISITS = 100;
+export const MAX_VISITS = 100;
 
 function exitsOf(
   draft: Draft,

@@ -44,7 +44,7 @@ const LOOP = {
   max: is.count(1),
 };
 
-const MAX_ROUNDS = 10_000;
+export const defaultMax = (times = 0): number => Math.max(10_000, times);
 
 export function defineLoop(
   place: Place,
@@ -60,7 +60,7 @@ export function defineLoop(
     while: own.while,
     until: own.until,
     times: own.times ?? Infinity,
-    max: own.max ?? Math.max(MAX_ROUNDS, own.times ?? 0),
+    max: own.max ?? defaultMax(own.times),
     delay: toMilliseconds(own.delay) ?? 0,
   };
 }

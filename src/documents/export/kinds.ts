@@ -10,6 +10,8 @@ import { soleBody, type Block, type Body, type StepBlock } from '../../../machin
 import type { GraphBlock } from '../../../machines/pool/nodes.js';
 import type { PoolBlock } from '../../../machines/pool/roster.js';
 import type { WaitBlock } from '../../../machines/record/waits.js';
+import { MAX_VISITS } from '../../blocks/flow.js';
+import { defaultMax } from '../../blocks/loop.js';
 import type { SleepBlock } from '../../../machines/sleep.js';
 import { originOf } from '../registry.js';
 import { fromCount, fromDuration, unless, type Site } from './site.js';
@@ -64,7 +66,7 @@ function flow(block: FlowBlock, site: Site, write: WriteBody): object {
       next: typeof next === 'object' && next ? Object.fromEntries(next) : unless(next, null),
       catch: caught,
     })),
-    maxVisits: fromCount(unless(block.maxVisits, 100)),
+    maxVisits: fromCount(unless(block.maxVisits, MAX_VISITS)),
   };
 }
 
@@ -76,7 +78,7 @@ function loop(block: LoopBlock, site: Site, write: WriteBody): object {
     until: site.at('until').use(block.until),
     times,
     delay: fromDuration(unless(block.delay, 0)),
-    max: fromCount(unless(block.max, Math.max(10_000, times ?? 0))),
+    max: fromCount(unless(block.max, defaultMax(times))),
   };
 }
 
