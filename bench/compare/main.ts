@@ -14,8 +14,8 @@ import { LIBRARIES, titleOf, type Library } from './libraries.js';
 import { startChild } from './processes.js';
 import { bundleSize } from './size.js';
 
-// V8 takes a second or so to optimise an engine, and until then a step costs several times as much.
-const FULL = { warmUpMs: 1500, rounds: 8, roundMs: 125, waitingRuns: 10_000 };
+// V8 takes two or three seconds to optimise an engine, and until then a step costs several times as much.
+const FULL = { warmUpMs: 4000, rounds: 16, roundMs: 150, waitingRuns: 10_000 };
 const QUICK = { warmUpMs: 1000, rounds: 3, roundMs: 100, waitingRuns: 1000 };
 const COLUMNS = [...SHAPES.map(({ name }) => name), WAITING, BUNDLE];
 
