@@ -26,6 +26,19 @@ export default defineConfig(
     },
   },
   {
+    files: ['machines/**', 'src/run/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'AssignmentExpression[left.type="MemberExpression"] > :function',
+          message:
+            'V8 makes a function that is written into a property in its old generation, where it keeps the whole run from being collected young. Name the function first.',
+        },
+      ],
+    },
+  },
+  {
     // TypeScript checks the names in these files, and knows Node's globals.
     files: ['scripts/**'],
     rules: { 'no-undef': 'off' },

@@ -56,8 +56,8 @@ export class Nodes implements Roster {
   open({ index }: Ticket, { scope, alone, onDoom }: Seat): Member {
     const frame = this.#body.openBlock(index);
     const after = this.#graph.vertices[index]?.after.map((at) => this.#nameAt(at));
-    Object.assign(frame, { outer: scope, scope, alone, onDoom, after });
-    frame.earlier = () => this.#visibleTo(index);
+    const earlier = (): Earlier => this.#visibleTo(index);
+    Object.assign(frame, { outer: scope, scope, alone, onDoom, after, earlier });
     const lane = new Lane(this.#body, frame);
     return { path: frame.path, lane, chart: this.#chartOf(frame.block) };
   }

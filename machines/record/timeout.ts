@@ -23,7 +23,7 @@ export function timeoutScope(
   const role = `${kind}Timeout`;
   const expire = (): void => {
     const message = `${capital(of.subject)} did not end within ${formatDuration(ms)}. Raise its "timeout" if it needs longer.`;
-    scope.disarm?.();
+    disarm();
     scope.halt({ error: new TimeoutError(message, ms), graceful: false, timeout: true });
   };
   const due = (): void => journal.move(of.page, { kind: 'timeout', role }, expire);
@@ -31,14 +31,14 @@ export function timeoutScope(
   let callOff: (() => void) | undefined = arm();
   const player = { role, replay: expire };
   journal.replay?.park(of.page, player);
-  scope.disarm = () => {
+  const disarm = (): void => {
     callOff?.();
     callOff = undefined;
     journal.replay?.unpark(player);
   };
-  scope.postpone = () => {
+  const postpone = (): (() => void) => {
     callOff?.();
     return () => void (callOff &&= arm());
   };
-  return scope;
+  return Object.assign(scope, { disarm, postpone });
 }

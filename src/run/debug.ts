@@ -28,6 +28,24 @@ const EDIT = { input: is.anything, data: plainObject };
 
 const RUN = Symbol('run');
 
+const STEP = { type: 'step' } as const;
+const SKIP = { type: 'skip' } as const;
+
+type Send = (event: ChainEvent) => void;
+
+function edit(run: RunState, send: Send, changes: unknown): void {
+  const what = `an edit of ${runSubject(run.root.definition)}`;
+  is.checkOptions(EDIT, changes ?? null, what);
+  run.journal.saver?.check({ ...(changes as Edit) }, what);
+  send({ ...(changes as Edit), type: 'edit' });
+}
+
+function setBreakpoints(run: RunState, list: readonly Breakpoint[]): void {
+  const { definition } = run.root;
+  run.debugger.breakpoints = toBreakpoints(definition, list, runSubject(definition));
+  run.record.changed();
+}
+
 /** A class, since getters in an object literal would cost each run half a kilobyte. */
 export class DebugHandle implements RunDebugger {
   readonly step: RunDebugger['step'];
@@ -37,21 +55,12 @@ export class DebugHandle implements RunDebugger {
   /** No private field, which a reactive proxy around the handle could not read. */
   private readonly [RUN]: () => RunState;
 
-  constructor(getRun: () => RunState, send: (event: ChainEvent) => void) {
-    const run = getRun();
-    const { definition } = run.root;
+  constructor(getRun: () => RunState, send: Send) {
     this[RUN] = getRun;
-    this.step = () => send({ type: 'step' });
-    this.skip = () => send({ type: 'skip' });
-    this.edit = (changes) => {
-      is.checkOptions(EDIT, changes ?? null, `an edit of ${runSubject(definition)}`);
-      run.journal.saver?.check({ ...changes }, `an edit of ${runSubject(definition)}`);
-      send({ ...(changes as Edit), type: 'edit' });
-    };
-    this.setBreakpoints = (list) => {
-      run.debugger.breakpoints = toBreakpoints(definition, list, runSubject(definition));
-      run.record.changed();
-    };
+    this.step = send.bind(undefined, STEP);
+    this.skip = send.bind(undefined, SKIP);
+    this.edit = edit.bind(undefined, getRun(), send);
+    this.setBreakpoints = setBreakpoints.bind(undefined, getRun());
   }
 
   get breakpoints(): readonly Breakpoint[] {

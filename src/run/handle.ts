@@ -71,17 +71,14 @@ function checked<Listener>(run: RunState, listener: Listener): Listener {
 }
 
 /** To be called once for a run, before its actor starts. */
-export function resultOf(
-  run: RunState,
-  actor: AnyActorRef,
-  onStatus?: () => void,
-): Promise<RunResult> {
+export function resultOf(run: RunState, actor: AnyActorRef, tell?: () => void): Promise<RunResult> {
   actor.subscribe({ complete: () => run.abandon(), error: (error) => run.abandon(error as Error) });
   return new Promise((resolve) => {
-    run.onStatus = () => {
+    function onStatus(): void {
       if (run.result) resolve(run.result);
-      onStatus?.();
-    };
+      tell?.();
+    }
+    run.onStatus = onStatus;
   });
 }
 
@@ -111,11 +108,13 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     if (!run.result) actor.send(event);
   }
 
-  record.onChange = () => {
+  function onChange(): void {
     if (willTell || !subscribers.any) return;
     willTell = true;
     soon(tell);
-  };
+  }
+
+  record.onChange = onChange;
 
   return {
     id: run.settings.id,
