@@ -40,6 +40,7 @@ export class Journal {
   saver: Saver | undefined;
   readonly #run: RunState;
   #depth = 0;
+  #moving = 0;
   #afterwards: (() => void)[] = [];
   #next = 0;
 
@@ -81,7 +82,7 @@ export class Journal {
       if (test(entry)) this.saver?.drop(entry);
       else entries[kept++] = entry;
     }
-    entries.length = kept;
+    while (entries.length > kept) entries.pop();
     if (!children) return;
     for (const child of children.values()) {
       this.drop(child, test);
@@ -89,12 +90,16 @@ export class Journal {
     }
   }
 
+  /** All that happens in one move happens at its time, which also spares most readings of the clock. */
+  now(): number {
+    return this.#moving > 0 && !this.replay ? this.time : this.#run.clock.now();
+  }
+
   /** Files a move without making it, for one that stands for others. */
   stamp<Of extends Unfiled<Move>>(page: Page, unfiled: Of): Of & Move {
     const move = unfiled as Of & Move;
-    const { clock, timers } = this.#run;
-    move.time = this.time = clock.now();
-    const idle = timers.idleAt(move.time);
+    move.time = this.time = this.now();
+    const idle = this.#run.timers.idleAt(move.time);
     if (idle > 0) move.idle = idle;
     this.file(page, move);
     if (!this.replay) this.cursor = move.seq;
@@ -105,9 +110,11 @@ export class Journal {
   move(page: Page, move: Unfiled<Move>, effect: () => void): void {
     this.stamp(page, move);
     this.#depth++;
+    this.#moving++;
     try {
       effect();
     } finally {
+      this.#moving--;
       this.#depth--;
       this.#catchUp();
     }

@@ -13,7 +13,7 @@ type Draft = { -readonly [Key in keyof StepRecord]: StepRecord[Key] };
 /** A new record for the block, carrying over what outlives a change of status. */
 function draft(frame: BlockFrame, status: StepStatus): Draft {
   const { entry, block, path, attempt: attempts, run } = frame;
-  const startedAt = entry?.startedAt ?? run.clock.now();
+  const startedAt = entry?.startedAt ?? run.journal.now();
   const next: Draft = { path, name: block.name, status, attempts, startedAt };
   if (entry?.message !== undefined) next.message = entry.message;
   if (block.policy.tags) next.tags = block.policy.tags;
@@ -71,7 +71,7 @@ export function reportEnded(frame: BlockFrame): void {
   // A block that a stop reached before it started was never part of the run.
   if (outcome.status === 'pending' || (outcome.status === 'cancelled' && !frame.entry)) return;
   const entry = draft(frame, outcome.status);
-  entry.endedAt = run.clock.now();
+  entry.endedAt = run.journal.now();
   if ('message' in outcome && outcome.message !== undefined) entry.message = outcome.message;
   if (outcome.status === 'completed') {
     entry.output = outcome.output;
