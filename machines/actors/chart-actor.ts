@@ -1,6 +1,6 @@
 import { createActor, type AnyActorRef, type AnyMachineSnapshot } from 'xstate';
 import type { ActorOptions, AnyStateMachine, Snapshot } from 'xstate';
-import { toContext, type Lane } from '../record/lane.js';
+import { LANE, toContext, type Lane } from '../record/lane.js';
 import { giveLane } from './task.js';
 
 const starts = new WeakMap<AnyStateMachine, Snapshot<unknown>>();
@@ -32,4 +32,13 @@ export function chartActor(
     giveLane(task, lane);
   }
   return actor;
+}
+
+/**
+ * Parts an actor that is done from its lane. XState makes a function in V8's old generation for each
+ * transition, which would otherwise keep the whole run alive until the next full collection.
+ */
+export function dropLane(actor: AnyActorRef): void {
+  const { status, context } = actor.getSnapshot() as AnyMachineSnapshot;
+  if (status === 'done') (context as { [LANE]?: Lane })[LANE] = undefined;
 }

@@ -5,7 +5,7 @@
 
 import type { AnyActorRef, AnyActorScope, AnyEventObject } from 'xstate';
 import type { LaunchMove, Move } from '../journal/entries.js';
-import { chartActor } from '../actors/chart-actor.js';
+import { chartActor, dropLane } from '../actors/chart-actor.js';
 import { Task, taskActor, type TaskActor } from '../actors/task.js';
 import { inTurn } from '../actors/turn.js';
 import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
@@ -84,6 +84,7 @@ class Pool extends Task implements Gated, Watcher {
     // User code cannot get a chart into error, so this is a fault of the engine.
     if ('error' in event) return this.run.abandon(event.error as Error);
     this.#running.delete(path);
+    dropLane(member.actor);
     const outcome = this.frame.blame(member.lane.outcome);
     this.#verdict.ended(member.ticket.index, path, outcome);
     const { journal } = this.run;

@@ -1,4 +1,5 @@
 import type { ActorRefFrom, AnyActorRef } from 'xstate';
+import { dropLane } from '../../machines/actors/chart-actor.js';
 import { soon } from '../../machines/actors/turn.js';
 import {
   EVENT_TYPES,
@@ -72,7 +73,13 @@ function checked<Listener>(run: RunState, listener: Listener): Listener {
 
 /** To be called once for a run, before its actor starts. */
 export function resultOf(run: RunState, actor: AnyActorRef, tell?: () => void): Promise<RunResult> {
-  actor.subscribe({ complete: () => run.abandon(), error: (error) => run.abandon(error as Error) });
+  actor.subscribe({
+    complete() {
+      run.abandon();
+      dropLane(actor);
+    },
+    error: (error) => run.abandon(error as Error),
+  });
   return new Promise((resolve) => {
     function onStatus(): void {
       if (run.result) resolve(run.result);
