@@ -24,7 +24,7 @@ if (speed.length + memory.length + workers.length === 0) {
 
 function printRow(name: string, from: string, figure: string, limit: string, holds: string): void {
   console.log(
-    `${name.padEnd(35)}${from.padEnd(23)}${figure.padStart(8)}${limit.padStart(9)}  ${holds}`,
+    `${name.padEnd(38)}${from.padEnd(23)}${figure.padStart(8)}${limit.padStart(9)}  ${holds}`,
   );
 }
 

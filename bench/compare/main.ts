@@ -15,8 +15,9 @@ import { startChild } from './processes.js';
 import { bundleSize } from './size.js';
 
 // V8 takes two or three seconds to optimise an engine, and until then a step costs several times as much.
-const FULL = { warmUpMs: 4000, rounds: 16, roundMs: 150, waitingRuns: 10_000 };
-const QUICK = { warmUpMs: 1000, rounds: 3, roundMs: 100, waitingRuns: 1000 };
+// What it settles on differs from one process to the next, so each figure is the median of several.
+const FULL = { processes: 3, warmUpMs: 4000, rounds: 16, roundMs: 150, waitingRuns: 10_000 };
+const QUICK = { processes: 1, warmUpMs: 1000, rounds: 3, roundMs: 100, waitingRuns: 1000 };
 const COLUMNS = [...SHAPES.map(({ name }) => name), WAITING, BUNDLE];
 
 const args = process.argv.slice(2);
@@ -41,7 +42,7 @@ function chosen<Item>(all: Item[], nameOf: (item: Item) => string): Item[] {
 const libraries = chosen(LIBRARIES, ({ name }) => name);
 const columns = chosen(COLUMNS, String);
 
-async function timeShape(column: string): Promise<Map<string, number>> {
+async function timeOnce(column: string): Promise<Map<string, number>> {
   const children = await Promise.all(
     libraries.map(async (library) => [library.name, await startChild(library, column)] as const),
   );
@@ -49,6 +50,17 @@ async function timeShape(column: string): Promise<Map<string, number>> {
   const best = await bestInTurns(rounds, plan);
   await Promise.all(children.map(([, child]) => child.end()));
   return best;
+}
+
+const median = (values: number[]): number =>
+  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+
+async function timeShape(column: string): Promise<Map<string, number>> {
+  const passes: Map<string, number>[] = [];
+  while (passes.length < plan.processes) passes.push(await timeOnce(column));
+  return new Map(
+    libraries.map(({ name }) => [name, median(passes.map((pass) => pass.get(name) ?? NaN))]),
+  );
 }
 
 async function weighWaiting(library: Library): Promise<number> {
@@ -77,7 +89,7 @@ function printTable(rows: string[][]): void {
 
 console.log(`${describeMachine()}
 
-Microseconds per call of a step, in the best of ${plan.rounds} rounds of ${plan.roundMs} ms.
+Microseconds per call of a step, in the best of ${plan.rounds} rounds of ${plan.roundMs} ms. Median of ${plan.processes}, each in a new process.
 Memory is measured over ${plan.waitingRuns.toLocaleString('en')} waiting runs.
 `);
 
