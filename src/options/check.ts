@@ -28,6 +28,9 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 export const isFunction = (value: unknown): value is (...args: unknown[]) => unknown =>
   typeof value === 'function';
 
+export const hasMethods = (value: unknown, ...names: string[]): boolean =>
+  isObject(value) && names.every((name) => isFunction(value[name]));
+
 export const isDuration = (value: unknown): boolean => toMilliseconds(value) !== undefined;
 
 export const isCount = (value: unknown, least: number): boolean =>
@@ -40,10 +43,7 @@ export const oneOf = <const Word extends string>(...words: Word[]): Rule<Word> =
   rule(list(words, 'or'), (value) => words.includes(value as Word));
 
 export const withMethods = <Value>(...names: string[]): Rule<Value> =>
-  rule(
-    `an object with the methods ${list(names)}`,
-    (value) => isObject(value) && names.every((name) => isFunction(value[name])),
-  );
+  rule(`an object with the methods ${list(names)}`, (value) => hasMethods(value, ...names));
 
 export const text = rule<string>('text', (value) => typeof value === 'string');
 export const name = rule<string>('text that is not empty', (v) => typeof v === 'string' && v);

@@ -18,7 +18,7 @@ export interface TraceOptions {
 }
 
 const having = <Value>(method: string, wants: string): is.Rule<Value> =>
-  is.rule(wants, (value) => is.isObject(value) && is.isFunction(value[method]));
+  is.rule(wants, (value) => is.hasMethods(value, method));
 
 const isLink = (link: unknown): boolean => is.isObject(link) && is.isObject(link.context);
 

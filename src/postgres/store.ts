@@ -16,7 +16,7 @@ import { prepareTables } from './schema.js';
 
 const POOL = is.rule<PostgresPool>(
   'a pool of "pg", such as new pg.Pool({ connectionString })',
-  (pool) => is.isObject(pool) && is.isFunction(pool.query),
+  (pool) => is.hasMethods(pool, 'query'),
 );
 
 const CREATE = `

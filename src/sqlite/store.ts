@@ -15,7 +15,7 @@ import { chunksOf, prepareTables } from './schema.js';
 
 const DATABASE = is.rule<SqliteDatabase>(
   'an open database of "better-sqlite3", "libsql" or "node:sqlite", such as new Database("runs.db")',
-  (db) => is.isObject(db) && is.isFunction(db.exec) && is.isFunction(db.prepare),
+  (db) => is.hasMethods(db, 'exec', 'prepare'),
 );
 
 const ofLastChunk = (column: string): string =>

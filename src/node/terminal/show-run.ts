@@ -36,14 +36,11 @@ export interface TerminalView {
   close(this: void): void;
 }
 
-const has = (value: unknown, ...methods: string[]): boolean =>
-  is.isObject(value) && methods.every((name) => is.isFunction(value[name]));
-
 const OPTIONS = {
-  stream: is.rule<Output>('a writable stream', (value) => has(value, 'write', 'on')),
+  stream: is.rule<Output>('a writable stream', (value) => is.hasMethods(value, 'write', 'on')),
   input: is.rule<Input | false>(
     'a readable stream or false',
-    (value) => value === false || has(value, 'resume'),
+    (value) => value === false || is.hasMethods(value, 'resume'),
   ),
   live: is.flag,
   logs: is.flag,
