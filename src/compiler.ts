@@ -80,18 +80,24 @@ const children = new WeakMap<object, AnyStateMachine>();
 /** The charts of a block's arms, by their states as text. A chart holds no user code, so equal ones are one. */
 const armCharts = new WeakMap<object, Map<string, AnyStateMachine>>();
 
+function armChart(block: object, states: BodyStates, make: () => AnyStateMachine): AnyStateMachine {
+  const siblings = armCharts.get(block) ?? new Map<string, AnyStateMachine>();
+  const text = JSON.stringify(states);
+  const machine = siblings.get(text) ?? make();
+  armCharts.set(block, siblings.set(text, machine));
+  return machine;
+}
+
 export const childChart: RunSettings['childChart'] = (source, name, write, armOf) => {
-  let machine = children.get(source);
-  if (machine) return machine;
+  const known = children.get(source);
+  if (known) return known;
   const chart = new Chart(false);
   const id = stateKey(name);
-  const states: BodyStates = write(chart, `#${id}`);
-  const siblings = armOf && (armCharts.get(armOf) ?? new Map<string, AnyStateMachine>());
-  const text = siblings ? JSON.stringify(states) : '';
+  const states = write(chart, `#${id}`);
   const config = { id, context: ({ input }: { input: LaneContext }) => input, ...states };
-  machine =
-    siblings?.get(text) ?? createMachine(config as never, implementationsOf(chart) as never);
-  if (siblings) armCharts.set(armOf, siblings.set(text, machine));
+  const make = (): AnyStateMachine =>
+    createMachine(config as never, implementationsOf(chart) as never);
+  const machine = armOf ? armChart(armOf, states, make) : make();
   children.set(source, machine);
   return machine;
 };
