@@ -8,6 +8,7 @@ import { startInspector } from 'stepchart/node';
 import { onPath } from '../test/support/programs.js';
 import { describeMachine } from './machine.js';
 import { heapInUse } from './memory.js';
+import { percentile } from './timing.js';
 
 const ROUNDS = 15;
 
@@ -26,9 +27,6 @@ const items = (work: Work) =>
 
 const instant: Work = (n) => n;
 const paced: Work = (n) => sleep(5, n);
-
-const percentile = (samples: number[], share: number): number =>
-  samples.toSorted((a, b) => a - b)[Math.floor((samples.length - 1) * share)] ?? NaN;
 
 function report(name: string, figure: string): void {
   console.log(`${name.padEnd(58)}${figure}`);

@@ -46,6 +46,9 @@ export async function roundOf({ size, output, calls = size, build }: Workload): 
   };
 }
 
+export const percentile = (samples: number[], share: number): number =>
+  samples.toSorted((a, b) => a - b)[Math.floor((samples.length - 1) * share)] ?? NaN;
+
 /** The best round of each. They take turns, so that a busy spell on the machine hits them all. */
 export async function bestInTurns<Key>(
   entries: [Key, Round][],

@@ -8,7 +8,7 @@
 
 import { describeMachine } from '../machine.js';
 import { SHAPES } from '../shapes.js';
-import { bestInTurns, type Round } from '../timing.js';
+import { bestInTurns, percentile, type Round } from '../timing.js';
 import { AIM_FOR, BUNDLE, judge, MUST_HOLD, WAITING, type FigureOf } from './goals.js';
 import { LIBRARIES, titleOf, type Library } from './libraries.js';
 import { startChild } from './processes.js';
@@ -52,15 +52,11 @@ async function timeOnce(column: string): Promise<Map<string, number>> {
   return best;
 }
 
-const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
-
 async function timeShape(column: string): Promise<Map<string, number>> {
   const passes: Map<string, number>[] = [];
   while (passes.length < plan.processes) passes.push(await timeOnce(column));
-  return new Map(
-    libraries.map(({ name }) => [name, median(passes.map((pass) => pass.get(name) ?? NaN))]),
-  );
+  const figuresOf = (name: string): number[] => passes.map((pass) => pass.get(name) ?? NaN);
+  return new Map(libraries.map(({ name }) => [name, percentile(figuresOf(name), 0.5)]));
 }
 
 async function weighWaiting(library: Library): Promise<number> {
