@@ -13,6 +13,7 @@ export interface WaitBlock extends Block {
   readonly schema: Schema | undefined;
   readonly prompt: Callback;
   readonly early: boolean;
+  readonly keep: boolean;
 }
 
 /** An open `waitFor`. Each opening has an `id` of its own. */

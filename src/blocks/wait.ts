@@ -16,6 +16,8 @@ interface WaitOptions<At extends Stage, In, Answer> {
   prompt?: Fn<At, In, unknown> | string | number | boolean | object | null;
   /** Keeps an answer that comes before the wait first opens. */
   early?: boolean;
+  /** The answer is a fact, such as a payment: a retry reuses it, and does not ask again. */
+  keep?: boolean;
 }
 
 export interface WaitMethods<At extends Stage> {
@@ -53,7 +55,7 @@ const LENGTH = is.rule<unknown>(
   (length) => is.isFunction(length) || deadlineOf(length, 0) !== undefined,
 );
 
-const WAIT = { schema: is.schema, prompt: is.anything, early: is.flag };
+const WAIT = { schema: is.schema, prompt: is.anything, early: is.flag, keep: is.flag };
 
 /** `fixed` lets `toDocument` tell a value from the user's own function. */
 const asCallback = (value: unknown): Callback =>
@@ -74,6 +76,6 @@ export function defineSleep(
 
 export function defineWaitFor(place: Place, name: unknown, options: unknown): WaitBlock {
   const draft = new Draft(place, waitFor, name);
-  const [policy, { schema, prompt, early = false }] = draft.options(WAIT, options);
-  return { ...draft.block(policy), schema, prompt: asCallback(prompt), early };
+  const [policy, { schema, prompt, early = false, keep = false }] = draft.options(WAIT, options);
+  return { ...draft.block(policy), schema, prompt: asCallback(prompt), early, keep };
 }

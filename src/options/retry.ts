@@ -1,14 +1,8 @@
 import { A_DURATION, toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import type { StepContext } from '../../machines/model/context.js';
-import { ValidationError } from '../../machines/model/errors.js';
-import { isThenable } from '../../machines/model/thenable.js';
 import type { RetryPolicy } from '../../machines/model/tree.js';
-import { messageOf } from '../../machines/model/wording.js';
 import * as is from './check.js';
-
-/** An error class, a pattern for the message, or a test. Each is tried on the causes too. */
-export type ErrorMatcher =
-  (abstract new (...args: never[]) => Error) | RegExp | ((error: unknown) => unknown);
+import { isMatcher, matcherOf, type ErrorMatcher } from './error-matcher.js';
 
 export interface RetryOptions<Input = unknown, Ctx = StepContext> {
   /** All calls, the first included. May be `Infinity`. */
@@ -44,7 +38,7 @@ const RETRY = {
   jitter: between(0, 1, 'a number from 0 to 1'),
   within: is.duration,
   on: is.rule<RetryOptions['on']>('an error class, a RegExp, a function or a list of them', (on) =>
-    [on].flat().every((each) => each instanceof RegExp || is.isFunction(each)),
+    [on].flat().every(isMatcher),
   ),
   from: is.oneOf('start', 'failed'),
   before: is.callback,
@@ -76,31 +70,4 @@ export function toRetryPolicy(
     from,
     before: options.before as RetryPolicy['before'],
   };
-}
-
-function matcherOf(matchers: readonly ErrorMatcher[]): (error: unknown) => boolean {
-  return (thrown) => {
-    // A set, because causes can form a cycle. The loop also meets what is added to it.
-    const errors = new Set([thrown]);
-    for (const error of errors) {
-      if (matchers.some((matcher) => matches(matcher, error))) return true;
-      if (is.isObject(error) && error.cause != null) errors.add(error.cause);
-      if (error instanceof AggregateError) for (const each of error.errors) errors.add(each);
-    }
-    return false;
-  };
-}
-
-function matches(matcher: ErrorMatcher, error: unknown): boolean {
-  // Unlike `test`, `search` takes no notice of what a global pattern matched last time.
-  if (matcher instanceof RegExp) return messageOf(error).search(matcher) >= 0;
-  const isClass =
-    matcher === Error ||
-    matcher.prototype instanceof Error ||
-    /^class[\s{]/.test(Function.prototype.toString.call(matcher));
-  if (isClass) return error instanceof matcher;
-  const answer = (matcher as (of: unknown) => unknown)(error);
-  if (!isThenable(answer)) return Boolean(answer);
-  answer.then(undefined, () => undefined);
-  throw new ValidationError('Its "retry.on" gave a promise. Make the predicate synchronous.');
 }

@@ -1,0 +1,44 @@
+import type { ActorRefFrom } from 'xstate';
+import type { RunEvent, RunEventType } from '../../machines/record/events.js';
+import type { RunResult } from '../../machines/record/result.js';
+import type { RunDebugger } from './debug.js';
+import type { RunSnapshot } from './snapshot.js';
+import type { ChainMachine } from './start.js';
+
+/** One run of a chain. Its methods may be passed around alone. A command that does not apply is ignored. */
+export interface Run<Output = unknown, Data = unknown> {
+  readonly id: string;
+  readonly actor: ActorRefFrom<ChainMachine<unknown, Output, Data>>;
+  /** Never rejects. */
+  readonly result: Promise<RunResult<Output, Data>>;
+  /**
+   * Lets running attempts finish, and starts no new one. With `interrupt` they are aborted too, and
+   * start again on `resume` with the same key and number.
+   */
+  pause(this: void, options?: { interrupt?: boolean }): void;
+  resume(this: void): void;
+  /** Aborts signals, gives running attempts the run's `grace` to settle, unwinds, and ends the run. */
+  cancel(this: void, reason?: unknown): void;
+  /** Answers a `waitFor`. Rejects, and changes nothing, if it is not open or its schema refuses. */
+  answer(this: void, idOrPath: string, value?: unknown): Promise<void>;
+  /** The same object until something changes. */
+  getSnapshot(this: void): RunSnapshot<Data>;
+  /** Hears of each change of status at once, and of other changes in batches. Returns how to stop. */
+  subscribe(this: void, listener: (snapshot: RunSnapshot<Data>) => unknown): () => void;
+  /** Returns how to stop listening. What a listener throws goes to the logger, and harms nothing. */
+  on<Type extends RunEventType | '*'>(
+    this: void,
+    type: Type,
+    listener: (event: Type extends RunEventType ? RunEvent<Type> : RunEvent) => unknown,
+  ): () => void;
+  /** The events from now up to `run.finished`. */
+  events(this: void): AsyncIterableIterator<RunEvent>;
+  readonly debug: RunDebugger<Data>;
+  /** The run as JSON text, for `chain.restore`. Throws if it holds a value that cannot be stored. */
+  checkpoint(this: void): string;
+  /**
+   * Stops work in this process, without ending or unwinding the run. Running attempts are aborted.
+   * Resolves once the store has all that has happened.
+   */
+  detach(this: void): Promise<void>;
+}
