@@ -10,6 +10,7 @@ import type { Pattern } from './chart.js';
 import { A_DURATION, toMilliseconds } from './model/duration.js';
 import { ValidationError } from './model/errors.js';
 import { completed } from './model/outcome.js';
+import { isDate } from './model/realms.js';
 import type { Block, Callback } from './model/tree.js';
 import { capital, show } from './model/wording.js';
 import { reportWaiting } from './record/reporting.js';
@@ -23,7 +24,7 @@ export const A_SLEEP = `a valid Date, or ${A_DURATION}`;
 
 /** When a sleep that begins at `now` ends, or `undefined` if `length` is none. */
 export function deadlineOf(length: unknown, now: number): number | undefined {
-  const until = length instanceof Date ? length.getTime() : now + (toMilliseconds(length) ?? NaN);
+  const until = isDate(length) ? length.getTime() : now + (toMilliseconds(length) ?? NaN);
   return Number.isNaN(until) ? undefined : until;
 }
 

@@ -1,4 +1,5 @@
 import { StepError, type StepchartError } from './errors.js';
+import { isError } from './realms.js';
 import { capital, count, messageOf } from './wording.js';
 
 /** Where a failure began. It stays with the failure as that travels outward. */
@@ -57,14 +58,7 @@ export const failed = (error: unknown): Failed => ({
 export const succeeded = (outcome: Outcome): outcome is Completed | Skipped =>
   outcome.status === 'completed' || outcome.status === 'skipped';
 
-export function isError(thrown: unknown): thrown is Error {
-  try {
-    return thrown instanceof Error;
-  } catch {
-    // A revoked proxy refuses even to be looked at.
-    return false;
-  }
-}
+export { isError };
 
 /** Goes by name and code, so that it also holds for a second copy of this package. */
 function isFatal(thrown: unknown): boolean {

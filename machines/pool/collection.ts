@@ -1,5 +1,6 @@
 /** How a `forEach` reads a collection or a stream, and gives its outputs the same shape. */
 
+import { isMap, isSet } from '../model/realms.js';
 import { andThen, type MaybePromise } from '../model/thenable.js';
 import { ValidationError } from '../model/errors.js';
 import { capital, show } from '../model/wording.js';
@@ -36,10 +37,10 @@ function keyed(pairs: [unknown, unknown][], make: (pairs: [never, unknown][]) =>
 
 /** Throws for a value that cannot be gone through. Only `items` may give a stream. */
 export function itemsOf(frame: BlockFrame, value: unknown, fromItems: boolean): Items {
-  if (Array.isArray(value) || value instanceof Set) {
+  if (Array.isArray(value) || isSet(value)) {
     return { ...listed([...(value as unknown[])]), assemble: asArray };
   }
-  if (value instanceof Map) return keyed([...value], (pairs) => new Map(pairs));
+  if (isMap(value)) return keyed([...value], (pairs) => new Map(pairs));
   const iterable = isIterable(value);
   if (iterable && fromItems) return streamOf(frame, value);
   if (!iterable && isPlainObject(value)) return keyed(Object.entries(value), Object.fromEntries);

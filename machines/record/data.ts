@@ -1,4 +1,5 @@
 import { ValidationError } from '../model/errors.js';
+import { isPromise, isSet } from '../model/realms.js';
 import type { Reducer, ReducerName } from '../model/tree.js';
 import { capital, quote, show } from '../model/wording.js';
 
@@ -33,10 +34,10 @@ const BUILT_IN: Record<ReducerName, BuiltIn> = {
   },
   union: {
     takes: 'an array or a Set',
-    accepts: (value) => Array.isArray(value) || value instanceof Set,
+    accepts: (value) => Array.isArray(value) || isSet(value),
     combine: (a: Iterable<unknown>, b: Iterable<unknown>) => {
       const all = new Set([...a, ...b]);
-      return a instanceof Set ? all : [...all];
+      return isSet(a) ? all : [...all];
     },
   },
   merge: {
@@ -129,7 +130,7 @@ export class Writes {
       typeof patch !== 'object' ||
       patch === null ||
       Symbol.iterator in patch ||
-      patch instanceof Promise
+      isPromise(patch)
     ) {
       throw new ValidationError(
         `${capital(this.#writer.subject)} called set() with ${show(patch)}. Give it an object of the keys to write.`,

@@ -1,4 +1,5 @@
 import type { LogLevel } from '../model/context.js';
+import { isPromise } from '../model/realms.js';
 import type { Edit } from './debugger.js';
 import type { RunResult } from './result.js';
 
@@ -125,7 +126,7 @@ export class Listeners<Message> {
       for (const listener of this.#listeners) {
         try {
           const returned = listener(next);
-          if (returned instanceof Promise) returned.catch(this.#onError);
+          if (isPromise(returned)) returned.catch(this.#onError);
         } catch (error) {
           this.#onError(error);
         }

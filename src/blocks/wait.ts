@@ -1,4 +1,5 @@
 import type { Duration } from '../../machines/model/duration.js';
+import { isDate } from '../../machines/model/realms.js';
 import type { Schema } from '../../machines/model/schema.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { Callback } from '../../machines/model/tree.js';
@@ -70,7 +71,7 @@ export function defineSleep(
   const draft = new Draft(place, sleep, name);
   is.checkValue(LENGTH, given, draft.subject, 'its length');
   const [policy] = draft.options({}, options);
-  const length = asCallback(given instanceof Date ? new Date(given) : given);
+  const length = asCallback(isDate(given) ? new Date(given) : given);
   return { ...draft.block(policy), length };
 }
 

@@ -1,6 +1,7 @@
 /** Any value as JSON text. Where JSON has no form for something, it gets the nearest one. */
 
 import { types } from 'node:util';
+import { isError } from '../../machines/model/realms.js';
 import { messageOf } from '../../machines/model/wording.js';
 import { spellControls } from '../node/terminal/text.js';
 
@@ -16,7 +17,7 @@ function standIn(value: object): unknown {
   if (types.isAnyArrayBuffer(value)) return Buffer.from(value).toString('base64');
   if (types.isUint8Array(value)) return Buffer.from(value).toString('base64');
   if (types.isTypedArray(value)) return Array.from<number | bigint>(value);
-  if (value instanceof Error || types.isNativeError(value)) {
+  if (isError(value)) {
     // Only simple fields: the others of a library's error may hold a whole request, with its secrets.
     const simple = Object.entries(value).filter(([, field]) => Object(field) !== field);
     const { name, message, code, cause, errors, issues } = value as Error & Record<string, unknown>;

@@ -2,6 +2,7 @@
 
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isInstance } from '../../machines/model/realms.js';
 import type { Body } from '../../machines/model/tree.js';
 import { list, messageOf, quote, show } from '../../machines/model/wording.js';
 import { bodyOf } from '../builder/brand.js';
@@ -66,7 +67,7 @@ async function importFile(file: string): Promise<Exports> {
     let advice = placeOf(error);
     if (stripped && unsupported) advice = `\n${INSTALL_TSX}`;
     else if (IMPORT_IN_COMMONJS.test(messageOf(error))) advice = `\n${MAKE_A_MODULE}`;
-    else if (!advice && error instanceof SyntaxError) advice = `\nFor the line: node ${file}`;
+    else if (!advice && isInstance(error, SyntaxError)) advice = `\nFor the line: node ${file}`;
     throw new Refusal(`${quote(file)} could not be loaded: ${messageOf(error)}${advice}`, {
       cause: error,
     });

@@ -1,5 +1,6 @@
 /** What the end of a run means for the person: the exit code, what went wrong, and what to type next. */
 
+import { isInstance } from '../../machines/model/realms.js';
 import { count, list, messageOf, quote } from '../../machines/model/wording.js';
 import type { OpenWait } from '../index.js';
 import { textOf } from '../node/terminal/text.js';
@@ -56,7 +57,7 @@ function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: 
       return verdict(EXIT.refused, message, 'Start a new run with an --input that fits.');
     }
     // These are mistakes in a step's code, which the message alone does not find.
-    const isBug = [TypeError, ReferenceError, RangeError].some((kind) => cause instanceof kind);
+    const isBug = [TypeError, ReferenceError, RangeError].some((kind) => isInstance(cause, kind));
     return verdict(EXIT.failed, message + (isBug ? placeOf(cause) : ''), ...retry);
   }
   if (result.status === 'detached' && result.error) {

@@ -1,6 +1,7 @@
 /** bytes ─▶ text ─▶ plain data ─▶ checked against the format ─▶ calls of the builder ─▶ chain */
 
 import { DefinitionError } from '../../machines/model/errors.js';
+import { isArrayBuffer, isUrl } from '../../machines/model/realms.js';
 import { quote, show } from '../../machines/model/wording.js';
 import { isPlainObject } from '../../machines/record/data.js';
 import { chain, type Chain } from '../builder/chain.js';
@@ -86,12 +87,12 @@ function toChain(
 const FILE_NAME = /^(?!.*: ).*\.(?:ya?ml|jsonc?)$/i;
 
 function read(given: unknown, problems: Problems): unknown {
-  if (given instanceof URL || (typeof given === 'string' && FILE_NAME.test(given))) {
+  if (isUrl(given) || (typeof given === 'string' && FILE_NAME.test(given))) {
     const message = `Found the name of a file, ${show(String(given))}. Read the file, and give loadChain its contents.`;
     problems.stop(undefined, [], message);
   }
   if (typeof given === 'string') return readYaml(toText(given, problems), problems);
-  if (given instanceof ArrayBuffer) return read(new Uint8Array(given), problems);
+  if (isArrayBuffer(given)) return read(new Uint8Array(given), problems);
   if (ArrayBuffer.isView(given)) {
     const bytes = new Uint8Array(given.buffer, given.byteOffset, given.byteLength);
     return readYaml(toText(bytes, problems), problems);

@@ -2,6 +2,7 @@
 
 import type { StepContext } from '../../machines/model/context.js';
 import { ValidationError } from '../../machines/model/errors.js';
+import { isRegExp } from '../../machines/model/realms.js';
 import { validate } from '../../machines/model/schema.js';
 import { andThen, isThenable } from '../../machines/model/thenable.js';
 import type { Callback } from '../../machines/model/tree.js';
@@ -38,7 +39,7 @@ export const A_FALLBACK: Role = {
 };
 export const A_MATCHER: Role = {
   words: 'an error class, a RegExp or a predicate',
-  fits: (made) => made instanceof RegExp || (typeof made === 'function' && !isSchema(made)),
+  fits: (made) => isRegExp(made) || (typeof made === 'function' && !isSchema(made)),
 };
 export const A_CODEC: Role = {
   words: 'a codec',

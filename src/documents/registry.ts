@@ -2,6 +2,7 @@
 
 import type { StepContext } from '../../machines/model/context.js';
 import { DefinitionError } from '../../machines/model/errors.js';
+import { isErrorClass } from '../../machines/model/realms.js';
 import { validate, type Schema } from '../../machines/model/schema.js';
 import { isThenable } from '../../machines/model/thenable.js';
 import type { Codec } from '../../machines/model/tree.js';
@@ -32,9 +33,6 @@ export type Registry = Readonly<Record<string, RegistryEntry>>;
 export type Factory = ((params: unknown) => unknown) & { readonly schema?: Schema };
 
 export const isSchema = is.schema.test;
-
-const isErrorClass = (value: unknown): boolean =>
-  value === Error || (value as { prototype?: unknown }).prototype instanceof Error;
 
 /** Some libraries' schemas are functions, and so are classes. */
 export const isFactory = (entry: unknown): entry is Factory =>

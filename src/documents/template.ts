@@ -1,5 +1,6 @@
 /** Data with computed parts. `{ $cel }` is an expression, and `{ $literal }` is left as it stands. */
 
+import { deepCopy } from '../../machines/model/copy.js';
 import { quote } from '../../machines/model/wording.js';
 import { isPlainObject } from '../../machines/record/data.js';
 import type { Variables } from './cel/environment.js';
@@ -31,7 +32,7 @@ export function toTemplate(root: unknown, path: Path, scope: Scope): Template {
       scope.problems.add(here, `${quote(mark)} must be the only key of its map. ${fix}`, 'key');
       return () => undefined;
     }
-    if (mark === '$literal') return () => structuredClone(held);
+    if (mark === '$literal') return () => deepCopy(held);
     holes.push(at);
     const evaluate =
       typeof held === 'string'

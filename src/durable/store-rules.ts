@@ -1,6 +1,7 @@
 /** What every store does alike: its refusals, and the checks of its options. */
 
 import { ConflictError } from '../../machines/model/errors.js';
+import { isDate } from '../../machines/model/realms.js';
 import { quote } from '../../machines/model/wording.js';
 import type { RunStatus } from '../../machines/record/result.js';
 import * as is from '../options/check.js';
@@ -60,7 +61,7 @@ export function toPage(
 
 const PRUNE = {
   before: is.rule<Date | number>('a Date, or milliseconds since 1970', (time) =>
-    Number.isFinite(time instanceof Date ? time.getTime() : time),
+    Number.isFinite(isDate(time) ? time.getTime() : time),
   ),
   chain: is.name,
 };

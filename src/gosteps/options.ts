@@ -1,4 +1,5 @@
 /** The options that the steps of both front ends have in common. */
+import { isError } from '../../machines/model/realms.js';
 import type { RetryPolicy } from '../../machines/model/tree.js';
 import * as is from '../options/check.js';
 import { toRetryPolicy } from '../options/retry.js';
@@ -9,7 +10,7 @@ export const errorList = is.rule<readonly (Error | string)[]>(
   'an array of errors, or of messages that are not empty',
   (errors) =>
     Array.isArray(errors) &&
-    Array.from(errors).every((each) => each instanceof Error || (typeof each === 'string' && each)),
+    Array.from(errors).every((each) => isError(each) || (typeof each === 'string' && each)),
 );
 
 /** `on` is asked about what was thrown and not about its causes, unlike the option of that name. */

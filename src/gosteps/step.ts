@@ -2,6 +2,7 @@
 
 import type { Duration } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
+import { isRegExp } from '../../machines/model/realms.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { RetryPolicy } from '../../machines/model/tree.js';
 import { capital, messageOf, quote } from '../../machines/model/wording.js';
@@ -72,7 +73,7 @@ const STEP_OPTS = {
   errorsToRetry: errorList,
   errorPatternsToRetry: is.rule<readonly RegExp[]>(
     'an array of RegExps',
-    (all) => Array.isArray(all) && Array.from(all).every((each) => each instanceof RegExp),
+    (all) => Array.isArray(all) && Array.from(all).every((each) => isRegExp(each)),
   ),
   retryAllErrors: is.flag,
   maxRunAttempts: is.count(1),

@@ -1,6 +1,8 @@
+import { throwIfAborted } from '../../machines/model/abort.js';
 import type { StepContext } from '../../machines/model/context.js';
 import { fail } from '../../machines/model/directives.js';
 import { formatDuration } from '../../machines/model/duration.js';
+import { isAggregateError } from '../../machines/model/realms.js';
 import { messageOf } from '../../machines/model/wording.js';
 import { readyMadeFactory, type ReadyMadeFactory } from '../step-factory.js';
 import { clockOf } from '../wrappers/time.js';
@@ -72,7 +74,7 @@ class Exchange {
     const retryAfterMs = passing ? retryAfterOf(headers, clockOf(this.#ctx).now()) : undefined;
     // The status says what went wrong, also when the body breaks off.
     const received = await receive(response, ERROR_BYTES_READ).catch(() => undefined);
-    this.#ctx.signal.throwIfAborted();
+    throwIfAborted(this.#ctx.signal);
     const answer = `${status} ${this.#clean(statusText)}`.trim();
     const wait = retryAfterMs ? `, and asked for a wait of ${formatDuration(retryAfterMs)}` : '';
     const error = new HttpError(`${this.#request.label} answered ${answer}${wait}.`, {
@@ -89,11 +91,11 @@ class Exchange {
     try {
       return await act();
     } catch (thrown) {
-      this.#ctx.signal.throwIfAborted();
+      throwIfAborted(this.#ctx.signal);
       // Node's fetch says only "fetch failed", and keeps the reason in its cause.
       const reason = (thrown as Error | undefined)?.cause ?? thrown;
       const { code } = (reason ?? {}) as { code?: unknown };
-      const first: unknown = reason instanceof AggregateError ? reason.errors[0] : reason;
+      const first: unknown = isAggregateError(reason) ? reason.errors[0] : reason;
       const text = this.#clean(messageOf(first)).trim();
       // A copy, because the original may hold the URL or the socket.
       const cause = Object.assign(new Error(text), typeof code === 'string' && { code });

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { isUrl, tagOf } from '../../machines/model/realms.js';
 
 type Scalar = string | number | boolean;
 
@@ -96,14 +97,15 @@ function checkBody(
 const canBeSentAgain = (body: unknown): boolean =>
   typeof body === 'string' ||
   ArrayBuffer.isView(body) ||
-  [Blob, FormData, URLSearchParams].some((kind) => body instanceof kind);
+  [Blob, FormData, URLSearchParams].some((kind) => body instanceof kind) ||
+  ['Blob', 'File', 'FormData', 'URLSearchParams'].includes(tagOf(body));
 
 export const inDocuments = z.strictObject(FIELDS).superRefine(checkBody);
 
 export const inCode = z
   .strictObject({
     ...FIELDS,
-    url: z.preprocess((url) => (url instanceof URL ? url.href : url), FIELDS.url),
+    url: z.preprocess((url) => (isUrl(url) ? url.href : url), FIELDS.url),
     body: z
       .custom(
         canBeSentAgain,

@@ -1,4 +1,5 @@
 /** The option `redact`, and the keys that it makes secret. */
+import { isRegExp } from '../../machines/model/realms.js';
 import * as is from '../options/check.js';
 
 /** Says whether the value under a key is secret. */
@@ -11,8 +12,7 @@ export const redact = is.rule<Redact>(
   (value) =>
     typeof value === 'boolean' ||
     is.isFunction(value) ||
-    (Array.isArray(value) &&
-      value.every((each) => typeof each === 'string' || each instanceof RegExp)),
+    (Array.isArray(value) && value.every((each) => typeof each === 'string' || isRegExp(each))),
 );
 
 const SECRET =

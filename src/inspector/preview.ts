@@ -3,6 +3,15 @@
  * out, stands in ‹angle quotes›. It never throws, and calls no getter or `toJSON` of an ordinary object.
  */
 
+import {
+  isArrayBuffer,
+  isDate,
+  isError,
+  isMap,
+  isRegExp,
+  isSet,
+  isUrl,
+} from '../../machines/model/realms.js';
 import { mark, MORE_KEY, TYPE_KEY, type Json } from './marks.js';
 import type { Masks } from './masks.js';
 
@@ -66,10 +75,10 @@ class Walk {
   #object(value: object): Json {
     if (this.#around.includes(value)) return mark('circular');
     const type = classOf(value);
-    if (value instanceof Date) return mark(`Date ${value.toJSON() ?? 'invalid'}`);
-    if (value instanceof RegExp) return this.#mark(String(value));
-    if (value instanceof URL) return this.#mark(`URL ${this.#address(value)}`);
-    if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) {
+    if (isDate(value)) return mark(`Date ${value.toJSON() ?? 'invalid'}`);
+    if (isRegExp(value)) return this.#mark(String(value));
+    if (isUrl(value)) return this.#mark(`URL ${this.#address(value)}`);
+    if (isArrayBuffer(value) || ArrayBuffer.isView(value)) {
       return mark(`${type} of ${value.byteLength.toLocaleString('en')} bytes`);
     }
     if (typeof Node === 'function' && value instanceof Node) return mark(type);
@@ -79,12 +88,12 @@ class Walk {
     this.#around.push(value);
     try {
       if (Array.isArray(value)) return this.#list(value.length, (at) => this.#own(value, `${at}`));
-      if (value instanceof Set) {
+      if (isSet(value)) {
         const items = value.values();
         const values = this.#list(value.size, () => this.value(items.next().value));
         return { [TYPE_KEY]: type, values };
       }
-      if (value instanceof Map) return { [TYPE_KEY]: type, entries: this.#entries(value) };
+      if (isMap(value)) return { [TYPE_KEY]: type, entries: this.#entries(value) };
       return this.#fields(value, type);
     } finally {
       this.#around.pop();
@@ -92,7 +101,7 @@ class Walk {
   }
 
   #address(url: URL): string {
-    const copy = new URL(url);
+    const copy = new URL(url.href);
     if (copy.password && this.#masks('password')) copy.password = 'redacted';
     for (const key of [...copy.searchParams.keys()]) {
       if (this.#masks(key)) copy.searchParams.set(key, 'redacted');
@@ -130,9 +139,8 @@ class Walk {
   }
 
   #fields(value: object, type: string): Json {
-    const isError = value instanceof Error;
     // These are inherited or hidden, and in some engines getters.
-    const known = isError ? ['name', 'message', 'stack', 'cause', 'errors'] : [];
+    const known = isError(value) ? ['name', 'message', 'stack', 'cause', 'errors'] : [];
     const keys = [...new Set([...known.filter((key) => key in value), ...Object.keys(value)])];
     if (keys.length === 0 && type !== 'Object') return mark(type);
     const fields: [string, Json][] = type === 'Object' ? [] : [[TYPE_KEY, type]];

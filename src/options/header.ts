@@ -1,5 +1,6 @@
 /** What a chain declares besides its blocks. */
 
+import { deepCopy } from '../../machines/model/copy.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
 import type { ChainHeader, Codec, Reducer, ReducerName } from '../../machines/model/tree.js';
@@ -109,14 +110,14 @@ export function addData(header: ChainHeader, given: unknown, reducers: unknown =
   }
   const data: ChainHeader['data'] = (input) => ({
     ...header.data?.(input),
-    ...structuredClone(initial),
+    ...deepCopy(initial),
   });
   return { ...header, data, reducers: all };
 }
 
 function copyOf<Value>(initial: Value, subject: string): Value {
   try {
-    return structuredClone(initial);
+    return deepCopy(initial);
   } catch (cause) {
     throw new DefinitionError(
       `${capital(subject)} has initial data that cannot be cloned for each run (${messageOf(cause)}). Pass functions and connections as services.`,

@@ -123,10 +123,12 @@ export function positionOf(body: Body, startAt: string | undefined, option: stri
   throw is.badValue(runSubject(body), quote(option), startAt, `a top-level block: ${names}`);
 }
 
-/** A page that is not served securely has no `randomUUID`. */
+/** A page that is not served securely has no `randomUUID`, and older jsdom has no `crypto`. */
 export function randomId(): string {
+  const source = (globalThis as { crypto?: Partial<Crypto> }).crypto;
   // Node joins it from twenty pieces, and keeps them all until the text is copied.
-  if (typeof crypto.randomUUID === 'function') return crypto.randomUUID().toLowerCase();
-  const words = crypto.getRandomValues(new Uint32Array(4));
+  if (source?.randomUUID) return source.randomUUID().toLowerCase();
+  const blank = new Uint32Array(4);
+  const words = source?.getRandomValues?.(blank) ?? blank.map(() => Math.random() * 2 ** 32);
   return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('');
 }

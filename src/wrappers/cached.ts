@@ -1,3 +1,4 @@
+import { throwIfAborted } from '../../machines/model/abort.js';
 import type { StepContext } from '../../machines/model/context.js';
 import { outcomeOf } from '../../machines/model/directives.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
@@ -84,7 +85,7 @@ export function cached(options: unknown): Wrapper {
     }
 
     return (input, ctx) => {
-      ctx.signal.throwIfAborted();
+      throwIfAborted(ctx.signal);
       const key = checkKey(keyOf(input, ctx), 'cached', ctx);
       const kept = cache.get(key, clockOf(ctx).now());
       return kept ? kept.output : (cache.calls.get(key) ?? begin(key, input, ctx)).join(ctx);

@@ -1,3 +1,4 @@
+import { throwIfAborted } from '../../machines/model/abort.js';
 import type { StepContext } from '../../machines/model/context.js';
 import { onAbort } from '../../machines/record/shared-signal.js';
 
@@ -35,7 +36,7 @@ export class SharedCall {
       else forget = onAbort(signal, leave);
     });
     try {
-      return await Promise.race([this.outcome, left.then(() => signal.throwIfAborted())]);
+      return await Promise.race([this.outcome, left.then(() => throwIfAborted(signal))]);
     } finally {
       forget?.();
     }

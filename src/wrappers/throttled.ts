@@ -1,3 +1,4 @@
+import { throwIfAborted } from '../../machines/model/abort.js';
 import type { StepContext } from '../../machines/model/context.js';
 import { skip } from '../../machines/model/directives.js';
 import { formatDuration, toMilliseconds, type Duration } from '../../machines/model/duration.js';
@@ -69,13 +70,13 @@ export function throttled(options: unknown): Wrapper {
       keyOf ? checkKey(keyOf(input, ctx), 'throttled', ctx) : '',
       clock.now(),
     );
-    signal.throwIfAborted();
+    throwIfAborted(signal);
     if (!limit.pass(clock.now())) {
       // After an interrupting pause, or the retry of a block around it, a step is on attempt 1 again.
       const isRetry = ctx.attempt > 1 || limit.unfinished === ctx.key;
       if (mode === 'skip' && !isRetry) return skip(`Throttled to once in ${formatDuration(every)}`);
       await limit.wait(clock, signal);
-      signal.throwIfAborted();
+      throwIfAborted(signal);
     }
     limit.unfinished = ctx.key;
     const output: unknown = await next(input, ctx);

@@ -8,6 +8,7 @@
 
 import { Optional } from '@marcbachmann/cel-js';
 import { Duration, UnsignedInt } from '@marcbachmann/cel-js/evaluator';
+import { isBytes, isDate, isError, isMap, isSet } from '../../../machines/model/realms.js';
 import { messageOf } from '../../../machines/model/wording.js';
 import { isPlainObject } from '../../../machines/record/data.js';
 import { mapValues } from '../json.js';
@@ -65,13 +66,15 @@ export function errorFields(thrown: unknown): Record<string, unknown> {
 export function toCel(value: unknown): unknown {
   if (value == null || isOpaque(value)) return null;
   if (Number.isSafeInteger(value)) return BigInt(value as number);
-  if (typeof value !== 'object' || value instanceof Date || value instanceof Uint8Array)
-    return value;
-  const original = value instanceof Error ? errorFields(value) : value;
+  if (typeof value !== 'object') return value;
+  // The library knows only this realm's classes.
+  if (isDate(value)) return value instanceof Object ? value : new Date(value);
+  if (isBytes(value)) return value instanceof Object ? value : new Uint8Array(value);
+  const original = isError(value) ? errorFields(value) : value;
   const view =
-    Array.isArray(original) || original instanceof Set
+    Array.isArray(original) || isSet(original)
       ? listView([...original])
-      : mapView(original instanceof Map ? [...original] : Object.entries(original));
+      : mapView(isMap(original) ? [...original] : Object.entries(original));
   originals.set(view, original);
   return view;
 }
@@ -89,7 +92,7 @@ export function fromCel(value: unknown): unknown {
   if (originals.has(value)) return originals.get(value);
   if (Array.isArray(value)) return value.map(fromCel);
   if (isPlainObject(value)) return mapValues(value, fromCel);
-  if (value instanceof Date || value instanceof Uint8Array) return value;
+  if (isDate(value) || isBytes(value)) return value;
   if (value instanceof Optional) return value.hasValue() ? fromCel(value.value()) : null;
   if (value instanceof Duration || value instanceof UnsignedInt) return fromCel(value.valueOf());
   throw new Error('it gave a type, not a value');

@@ -6,6 +6,7 @@ import type { FlowBlock } from '../../../machines/flow-visits.js';
 import type { ForEachBlock } from '../../../machines/for-each.js';
 import type { LoopBlock } from '../../../machines/loop.js';
 import { toVertices } from '../../../machines/model/dependencies.js';
+import { isDate } from '../../../machines/model/realms.js';
 import { soleBody, type Block, type Body, type StepBlock } from '../../../machines/model/tree.js';
 import type { GraphBlock } from '../../../machines/pool/nodes.js';
 import type { PoolBlock } from '../../../machines/pool/roster.js';
@@ -84,7 +85,7 @@ function loop(block: LoopBlock, site: Site, write: WriteBody): object {
 
 function sleep({ length }: SleepBlock, site: Site): object {
   const { value } = fixedOf(length) ?? { value: site.at('sleep').use(length) };
-  return { sleep: value instanceof Date ? value.toISOString() : value };
+  return { sleep: isDate(value) ? value.toISOString() : value };
 }
 
 function waitFor({ schema, prompt, early }: WaitBlock, outer: Site): object {

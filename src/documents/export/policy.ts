@@ -1,12 +1,13 @@
 /** The options that every block takes, from the block tree's form to a document's. */
 
+import { isRegExp } from '../../../machines/model/realms.js';
 import type { Policy, RetryPolicy, StepBlock } from '../../../machines/model/tree.js';
 import type { Attempts } from '../document.js';
 import { originOf } from '../registry.js';
 import { fromCount, fromDuration, unless, type Site } from './site.js';
 
 function fromMatcher(matcher: unknown, site: Site): unknown {
-  const isPlain = matcher instanceof RegExp && /^g?$/.test(matcher.flags) && !originOf(matcher);
+  const isPlain = isRegExp(matcher) && /^g?$/.test(matcher.flags) && !originOf(matcher);
   return isPlain ? `error.message.matches(${JSON.stringify(matcher.source)})` : site.use(matcher);
 }
 

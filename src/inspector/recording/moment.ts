@@ -1,3 +1,4 @@
+import { deepCopy } from '../../../machines/model/copy.js';
 import type { Entry, HeldEntry, RunEntry, Shown } from '../protocol.js';
 import {
   addLine,
@@ -134,7 +135,7 @@ export class Moment {
   #block(path: string): BlockState {
     const known = this.blocks.get(path);
     if (known && (this.#own?.has(known) ?? true)) return known;
-    const block = known ? structuredClone(known) : createBlock(path, this.whole.at);
+    const block = known ? deepCopy(known) : createBlock(path, this.whole.at);
     if (block.seat) this.#block(block.seat.owner);
     this.blocks.set(path, block);
     this.#own?.add(block);

@@ -2,8 +2,10 @@ import { spawn, type ChildProcessWithoutNullStreams as Child } from 'node:child_
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { throwIfAborted } from '../../../machines/model/abort.js';
 import type { StepContext } from '../../../machines/model/context.js';
 import { toMilliseconds } from '../../../machines/model/duration.js';
+import { isUrl } from '../../../machines/model/realms.js';
 import { endedBadly, notStarted } from './failures.js';
 import { LineLog } from './line-log.js';
 import type { CommandParams } from './params.js';
@@ -30,8 +32,8 @@ export async function execute(params: CommandParams, ctx: StepContext): Promise<
   const { maxBytes = MAX_BYTES, maxLogLines = MAX_LOG_LINES, okCodes = [] } = params;
   const { signal } = ctx;
   const [program = '', ...args] = params.argv.map(String);
-  const cwd = params.cwd instanceof URL ? fileURLToPath(params.cwd) : params.cwd;
-  signal.throwIfAborted();
+  const cwd = isUrl(params.cwd) ? fileURLToPath(params.cwd) : params.cwd;
+  throwIfAborted(signal);
 
   let child: Child;
   try {

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { A_DURATION, toMilliseconds, type Duration } from '../../../machines/model/duration.js';
+import { isBytes, isUrl } from '../../../machines/model/realms.js';
 
 type Word = string | number | boolean;
 
@@ -59,10 +60,10 @@ const FIELDS = {
 
 export const inDocuments = z.strictObject(FIELDS);
 
-const folderUrl = z.custom((value) => value instanceof URL && value.protocol === 'file:');
+const folderUrl = z.custom((value) => isUrl(value) && value.protocol === 'file:');
 
 export const inCode = z.strictObject({
   ...FIELDS,
   cwd: z.union([text.min(1), folderUrl], 'Use a path or a file: URL').optional(),
-  stdin: z.union([z.string(), z.instanceof(Uint8Array)], 'Use text or bytes').optional(),
+  stdin: z.union([z.string(), z.custom<Uint8Array>(isBytes)], 'Use text or bytes').optional(),
 });
