@@ -1,15 +1,6 @@
-import { spawnSync } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
+import { typeErrorsIn } from '../support/type-errors.js';
 
 it('types go-steps chains, wrappers and queued runs by inference', { timeout: 120_000 }, () => {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const project = fileURLToPath(new URL('.', import.meta.url));
-
-  const { stdout, status } = spawnSync(process.execPath, [tsc, '-p', project], {
-    encoding: 'utf8',
-  });
-
-  expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
+  expect(typeErrorsIn(import.meta.dirname)).toBe('');
 });
