@@ -1,12 +1,37 @@
+import { errorToJson } from './error-json.js';
+import { kindOf, markKind, ownKindOf } from './error-kinds.js';
+import { isError } from './realms.js';
+
 /** Base of every error that Stepchart makes. `name` and `code` are stable; messages are for people. */
 export abstract class StepchartError extends Error {
   abstract readonly code: string;
+
+  /** Also true of the errors of another copy of this package, as when it is both imported and required. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
+    const kind = ownKindOf(this.prototype);
+    if (kind === undefined || !isError(value)) return false;
+    return this === StepchartError ? kindOf(value) !== undefined : kindOf(value) === kind;
+  }
+
+  /** Its name, code, message, fields and causes, without the stack. */
+  toJSON(): Record<string, unknown> {
+    return errorToJson(this);
+  }
+
+  static {
+    markKind(this.prototype, 'StepchartError');
+  }
 }
 
 /** A chain, a block or a set of options was written wrongly. Thrown by the call that has the mistake. */
 export class DefinitionError extends StepchartError {
   override readonly name = 'DefinitionError';
   readonly code = 'INVALID_DEFINITION';
+
+  static {
+    markKind(this.prototype, 'DefinitionError');
+  }
 }
 
 /** A block failed. `path` is the innermost block, and `cause` is the value that was thrown there. */
@@ -27,12 +52,20 @@ export class StepError extends StepchartError {
     this.attempts = details.attempts;
     this.hook = details.hook;
   }
+
+  static {
+    markKind(this.prototype, 'StepError');
+  }
 }
 
 /** Thrown by `fail()`. No `retry` applies to it, at any level; a `fallback` does. */
 export class FatalError extends StepchartError {
   override readonly name = 'FatalError';
   readonly code = 'FATAL';
+
+  static {
+    markKind(this.prototype, 'FatalError');
+  }
 }
 
 export interface ValidationIssue {
@@ -51,6 +84,10 @@ export class ValidationError extends StepchartError {
     super(message);
     this.issues = issues;
   }
+
+  static {
+    markKind(this.prototype, 'ValidationError');
+  }
 }
 
 /** An attempt or a chain outlasted its `timeout`. */
@@ -62,6 +99,10 @@ export class TimeoutError extends StepchartError {
   constructor(message: string, timeoutMs: number) {
     super(message);
     this.timeoutMs = timeoutMs;
+  }
+
+  static {
+    markKind(this.prototype, 'TimeoutError');
   }
 }
 
@@ -76,24 +117,40 @@ export class CancelledError extends StepchartError {
     super(message);
     this.reason = reason;
   }
+
+  static {
+    markKind(this.prototype, 'CancelledError');
+  }
 }
 
 /** A step returned `pending()` on its last attempt. */
 export class PendingError extends StepchartError {
   override readonly name = 'PendingError';
   readonly code = 'STILL_PENDING';
+
+  static {
+    markKind(this.prototype, 'PendingError');
+  }
 }
 
 /** A resolver or a route named a way that does not exist. */
 export class RouteError extends StepchartError {
   override readonly name = 'RouteError';
   readonly code = 'UNKNOWN_ROUTE';
+
+  static {
+    markKind(this.prototype, 'RouteError');
+  }
 }
 
 /** A loop, a flow or the nesting of dynamic chains reached its limit. */
 export class LimitError extends StepchartError {
   override readonly name = 'LimitError';
   readonly code = 'LIMIT_REACHED';
+
+  static {
+    markKind(this.prototype, 'LimitError');
+  }
 }
 
 /** A graph node never ran, because a node that it depends on failed. */
@@ -107,6 +164,10 @@ export class BlockedError extends StepchartError {
     super(message);
     this.blockedBy = blockedBy;
   }
+
+  static {
+    markKind(this.prototype, 'BlockedError');
+  }
 }
 
 /** A checkpoint or a stored run cannot be restored. Nothing stored has been changed. */
@@ -118,16 +179,28 @@ export class RestoreError extends StepchartError {
     super(message, options);
     this.code = code;
   }
+
+  static {
+    markKind(this.prototype, 'RestoreError');
+  }
 }
 
 /** A store refused a write: the run's id is in use, or the run has a newer owner. */
 export class ConflictError extends StepchartError {
   override readonly name = 'ConflictError';
   readonly code = 'CONFLICT';
+
+  static {
+    markKind(this.prototype, 'ConflictError');
+  }
 }
 
 /** `run.answer` named a wait that is not open. */
 export class AnswerError extends StepchartError {
   override readonly name = 'AnswerError';
   readonly code = 'WAIT_NOT_OPEN';
+
+  static {
+    markKind(this.prototype, 'AnswerError');
+  }
 }

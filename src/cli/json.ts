@@ -1,6 +1,7 @@
 /** Any value as JSON text. Where JSON has no form for something, it gets the nearest one. */
 
 import { types } from 'node:util';
+import { StepchartError } from '../../machines/model/errors.js';
 import { isError } from '../../machines/model/realms.js';
 import { messageOf } from '../../machines/model/wording.js';
 import { spellControls } from '../node/terminal/text.js';
@@ -40,7 +41,9 @@ export function toJson(root: unknown, indent = 0): string {
     const own = this[key];
     const given = typeof own === 'object' && own !== null ? own : value;
     if (open.has(given)) return '[Circular]';
-    const walked = standIn(types.isUint8Array(given) ? given : value);
+    const walked = standIn(
+      types.isUint8Array(given) || given instanceof StepchartError ? given : value,
+    );
     if (typeof walked === 'object') {
       around.push([walked, given]);
       open.add(given);

@@ -1,3 +1,4 @@
+import { markKind } from '../../machines/model/error-kinds.js';
 import { StepchartError } from '../../machines/model/errors.js';
 import { count, quote } from '../../machines/model/wording.js';
 import { spellOut } from '../spelling.js';
@@ -25,6 +26,10 @@ export class DocumentError extends StepchartError {
     const heading = `${source ?? 'The document'} has ${count(problems.length, 'problem')}:`;
     super([heading, ...problems.map((each) => lineOf(each, source))].map(printable).join('\n'));
     this.problems = problems.map((each) => ({ ...each, message: printable(each.message) }));
+  }
+
+  static {
+    markKind(this.prototype, 'DocumentError');
   }
 }
 

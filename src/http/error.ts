@@ -1,3 +1,4 @@
+import { markKind } from '../../machines/model/error-kinds.js';
 import { StepchartError } from '../../machines/model/errors.js';
 
 interface Details {
@@ -27,10 +28,7 @@ export class HttpError extends StepchartError {
     this.retryAfterMs = retryAfterMs;
   }
 
-  /** An error that comes back from a checkpoint has its name and fields, but not its prototype. */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    if (this !== HttpError) return super[Symbol.hasInstance](value);
-    const { name, code } = (value ?? {}) as Partial<HttpError>;
-    return name === 'HttpError' && String(code).startsWith('HTTP_');
+  static {
+    markKind(this.prototype, 'HttpError');
   }
 }

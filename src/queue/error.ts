@@ -1,3 +1,4 @@
+import { markKind } from '../../machines/model/error-kinds.js';
 import { StepchartError } from '../../machines/model/errors.js';
 
 /** A queue refused a run. Nothing was started, and nothing was replaced. */
@@ -8,5 +9,9 @@ export class QueueError extends StepchartError {
   constructor(message: string, code: QueueError['code']) {
     super(message);
     this.code = code;
+  }
+
+  static {
+    markKind(this.prototype, 'QueueError');
   }
 }

@@ -1,3 +1,4 @@
+import { markKind } from '../../../machines/model/error-kinds.js';
 import { StepchartError } from '../../../machines/model/errors.js';
 
 type Details = Pick<CommandError, 'code'> &
@@ -21,10 +22,7 @@ export class CommandError extends StepchartError {
     this.stderr = details.stderr ?? '';
   }
 
-  /** An error that comes back from a checkpoint has its name and fields, but not its prototype. */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    if (this !== CommandError) return super[Symbol.hasInstance](value);
-    const { name, code } = (value ?? {}) as Partial<CommandError>;
-    return name === 'CommandError' && String(code).startsWith('COMMAND_');
+  static {
+    markKind(this.prototype, 'CommandError');
   }
 }
