@@ -26,13 +26,12 @@ export default defineConfig((flags) => ({
   external: [/^node:/],
   removeNodeProtocol: false,
   // These are ES modules only, which not every loader of CommonJS can require.
-  noExternal: [/^@marcbachmann\/cel-js/, 'devalue', 'get-east-asian-width'],
+  noExternal: [/^@marcbachmann\/cel-js/, 'get-east-asian-width'],
   ...viewerBuild,
   async onSuccess() {
     await viewerBuild.onSuccess();
     rmSync('dist/cli.cjs');
     copyFileSync('node_modules/get-east-asian-width/license', 'dist/LICENSE-get-east-asian-width');
     copyFileSync('node_modules/@marcbachmann/cel-js/LICENSE', 'dist/LICENSE-cel-js');
-    copyFileSync('node_modules/devalue/LICENSE', 'dist/LICENSE-devalue');
   },
 }));

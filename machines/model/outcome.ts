@@ -1,5 +1,6 @@
 import { StepError, type StepchartError } from './errors.js';
 import { isError } from './realms.js';
+import { noteThrown } from './thrown.js';
 import { capital, count, messageOf } from './wording.js';
 
 /** Where a failure began. It stays with the failure as that travels outward. */
@@ -49,11 +50,10 @@ export const SKIPPED: Skipped = { status: 'skipped' };
 
 export const completed = (output: unknown): Completed => ({ status: 'completed', output });
 
-export const failed = (error: unknown): Failed => ({
-  status: 'failed',
-  error,
-  fatal: isFatal(error),
-});
+export function failed(error: unknown): Failed {
+  noteThrown(error);
+  return { status: 'failed', error, fatal: isFatal(error) };
+}
 
 export const succeeded = (outcome: Outcome): outcome is Completed | Skipped =>
   outcome.status === 'completed' || outcome.status === 'skipped';
@@ -62,13 +62,18 @@ export { isError };
 
 /** Goes by name and code, so that it also holds for a second copy of this package. */
 function isFatal(thrown: unknown): boolean {
-  if (!isError(thrown)) return false;
-  const { name, code, cause } = thrown as StepchartError;
-  if (name === 'StepError' && code === 'STEP_FAILED') return isFatal(cause);
-  return (
-    (name === 'FatalError' && code === 'FATAL') ||
-    (name === 'ValidationError' && code === 'INVALID_VALUE')
-  );
+  try {
+    if (!isError(thrown)) return false;
+    const { name, code } = thrown as StepchartError;
+    if (name === 'StepError' && code === 'STEP_FAILED') return isFatal(thrown.cause);
+    return (
+      (name === 'FatalError' && code === 'FATAL') ||
+      (name === 'ValidationError' && code === 'INVALID_VALUE')
+    );
+  } catch {
+    // A getter of the error threw, or it is its own cause.
+    return false;
+  }
 }
 
 /** A failure as a result shows it. */

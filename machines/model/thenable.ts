@@ -11,3 +11,8 @@ export function andThen<Value>(
 ): unknown {
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
+
+/** For a promise that was refused: nobody will hear of its rejection, which must not end the process. */
+export function dropPromise(promise: PromiseLike<unknown>): void {
+  promise.then(undefined, () => undefined);
+}

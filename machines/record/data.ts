@@ -1,5 +1,6 @@
 import { ValidationError } from '../model/errors.js';
 import { isPromise, isSet } from '../model/realms.js';
+import { dropPromise } from '../model/thenable.js';
 import type { Reducer, ReducerName } from '../model/tree.js';
 import { capital, quote, show } from '../model/wording.js';
 
@@ -74,7 +75,15 @@ export class Data {
       const reducer = this.reducers?.get(key);
       if (!reducer) return [key, written];
       const current = Object.hasOwn(base, key) ? base[key] : undefined;
-      if (typeof reducer === 'function') return [key, reducer(current, written)];
+      if (typeof reducer === 'function') {
+        const reduced = reducer(current, written);
+        if (!isPromise(reduced) || reduced === written || reduced === current)
+          return [key, reduced];
+        dropPromise(reduced);
+        throw new ValidationError(
+          `${capital(writer.subject)} wrote to the data key ${quote(key)}, whose reducer gave a promise. Make the reducer synchronous, and await in the step.`,
+        );
+      }
       const absent = current === undefined || current === null;
       for (const value of absent ? [written] : [written, current]) {
         const wanted = reducerWants(reducer, value);

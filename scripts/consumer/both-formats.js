@@ -33,6 +33,28 @@ for (const [outer, inner] of /** @type {const} */ ([
     path: 'nested/refuse',
   });
   assert.equal(calls, 1, "the other build's fail() was retried");
+
+  let attempts = 0;
+  const late = () => Promise.reject(new inner.TimeoutError(`attempt ${++attempts}`, 1));
+  const retried = outer
+    .chain('outer')
+    .step('late', late, { retry: { attempts: 3, on: outer.TimeoutError } });
+  const run = retried.start(0);
+  await run.result;
+  assert.equal(attempts, 3, "retry.on missed the other build's TimeoutError");
+  const restored = await retried.restore(run.checkpoint()).result;
+  assert.ok(restored.status === 'failed' && restored.error.cause instanceof outer.TimeoutError);
+  assert.throws(() => inner.chain('inner').restore('{}'), outer.RestoreError);
+}
+
+for (const specifier of process.argv.slice(2)) {
+  const [esm, cjs] = [await import(specifier), load(specifier)];
+  for (const name of Object.keys(esm).filter((each) => /^[A-Z]\w+Error$/.test(each))) {
+    const error = Object.create(cjs[name].prototype);
+    assert.ok(error instanceof esm[name], `${name} does not match across the builds`);
+    assert.ok(error instanceof imported.StepchartError);
+    assert.ok(!(error instanceof class extends esm[name] {}));
+  }
 }
 
 console.log('finished');

@@ -1,6 +1,9 @@
 /** Errors as they are stored: name, message, stack, code, cause, and other fields that are primitives. */
 
+import { kindOf, markKind, ownKindOf } from '../../machines/model/error-kinds.js';
 import * as own from '../../machines/model/errors.js';
+import { isBuiltIn } from '../../machines/model/realms.js';
+import { messageOf } from '../../machines/model/wording.js';
 
 type Fields = Record<string, unknown>;
 
@@ -15,38 +18,60 @@ const NESTED = ['code', 'cause', 'errors', 'issues', 'reason'];
 const isPrimitive = (value: unknown): boolean =>
   value === null || !['object', 'function', 'symbol'].includes(typeof value);
 
-export function fieldsOf(error: Error, orText: (value: unknown) => unknown): Fields {
+export function fieldsOf(error: Error): Fields {
   const { name, message, stack } = error;
   const plain = Object.entries(error).filter(
-    ([key, value]) => key !== '__proto__' && isPrimitive(value),
+    ([key, value]) => key !== '__proto__' && key !== '$class' && isPrimitive(value),
   );
   const fields: Fields = { ...Object.fromEntries(plain), name, message, stack };
-  for (const key of NESTED)
-    if (key in error) fields[key] = orText((error as unknown as Fields)[key]);
+  for (const key of kindOf(error) ? [...NESTED, 'problems'] : NESTED)
+    if (key in error) fields[key] = (error as unknown as Fields)[key];
   if (isStandard(error)) fields.$class = true;
   return fields;
 }
 
 /** Another library's `ValidationError` must not come back as ours. */
 function isStandard(error: Error): boolean {
-  const known = Object.hasOwn(CLASSES, error.name) ? CLASSES[error.name] : undefined;
-  return known?.prototype === Object.getPrototypeOf(error);
+  const prototype = Object.getPrototypeOf(error) as object;
+  const { name } = error;
+  if ((ownKindOf(error) ?? ownKindOf(prototype)) === name) return true;
+  return Object.hasOwn(CLASSES, name) && isBuiltIn(prototype.constructor, name);
 }
 
-const made = new WeakMap<Fields, Error>();
+/** Format version 1 has no `$class` on the errors of the ready-made steps. */
+const READY_MADE =
+  /^(HttpError HTTP_(STATUS|NETWORK|BODY)|CommandError COMMAND_(FAILED|NOT_STARTED))$/;
 
-/** In a cycle it is called twice with the same fields, at first before they are complete. */
-export function errorFrom(fields: Fields): Error {
-  const error = made.get(fields) ?? new Error();
-  made.set(fields, error);
-  const { $class, ...rest } = fields;
-  const name = String(rest.name);
-  const known = $class && Object.hasOwn(CLASSES, name) ? CLASSES[name] : undefined;
-  if (known) Object.setPrototypeOf(error, known.prototype);
-  for (const [key, value] of Object.entries(rest)) {
+/** Makes `error`, a blank one, the error that had these fields. */
+export function restoreError(error: Error, { $class, ...fields }: Fields): Error {
+  const { name, code } = fields;
+  const isReadyMade = typeof code === 'string' && READY_MADE.test(`${messageOf(name)} ${code}`);
+  if (typeof name === 'string' && ($class || isReadyMade)) {
+    const known = Object.hasOwn(CLASSES, name) ? CLASSES[name] : undefined;
+    Object.setPrototypeOf(error, (known ?? own.StepchartError).prototype);
+    // The core does not have the classes of other entry points. They know their own by the mark.
+    if (!known) markKind(error, name);
+  }
+  for (const [key, value] of Object.entries(fields)) {
     if (key === 'name' && value === error.name) continue;
     const enumerable = !['message', 'stack', 'cause', 'errors'].includes(key);
     Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
   }
   return error;
+}
+
+/** What handlers tell failures apart by. A `Response` has these as getters of its class. */
+const TELLING = ['name', 'code', 'status', 'statusText'];
+
+/** Plain data for a thrown object that cannot be stored, unless it has nothing but its message. */
+export function standInFor(thrown: unknown): Fields | undefined {
+  if (typeof thrown !== 'object' || thrown === null) return undefined;
+  try {
+    if (Symbol.iterator in thrown) return undefined;
+    const keys = [...TELLING.filter((key) => key in thrown), ...Object.keys(thrown)];
+    const fields = Object.fromEntries(keys.map((key) => [key, (thrown as Fields)[key]]));
+    return keys.length > 0 ? { message: messageOf(thrown), ...fields } : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,39 +1,19 @@
-/** Values to text and back, by devalue, with errors and a chain's codecs added. */
+/** Values to text and back, with a chain's codecs. */
 
-import { DevalueError, stringify, unflatten } from 'devalue';
 import { ValidationError } from '../../machines/model/errors.js';
-import { isError } from '../../machines/model/outcome.js';
+import { isPromise } from '../../machines/model/realms.js';
+import { dropPromise } from '../../machines/model/thenable.js';
 import { fallbackBody, type Body, type Codec } from '../../machines/model/tree.js';
-import { capital, messageOf, quote, show } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
-import { errorFrom, fieldsOf } from './stored-errors.js';
+import { capital, messageOf, quote } from '../../machines/model/wording.js';
+import { Flattener, LIMITS, Unstorable, type Encode, type Limits } from './flatten.js';
+import { CODEC } from './table.js';
+import { unflatten } from './unflatten.js';
 
-const CODEC = 'codec:';
-
-const { Buffer: NodeBuffer } = globalThis as { Buffer?: { from(bytes: Uint8Array): Uint8Array } };
-
-const REVIVERS = {
-  Error: errorFrom,
-  Buffer: (bytes: Uint8Array): Uint8Array => NodeBuffer?.from(bytes) ?? bytes,
-  Entries: (entries: [string, unknown][]): unknown => Object.fromEntries(entries),
-};
-
-const classOf = (value: object): unknown =>
-  (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
-
-/** devalue goes by this tag, and so would store a subclass of `Map` or `Date` as its base class. */
-function tagOf(value: object): string {
-  const tag = Object.prototype.toString.call(value).slice('[object '.length, -1);
-  return tag === 'Object' || tag.includes('.') || classOf(value) === tag ? tag : 'Object';
-}
-
-const STRICT = { operations: { tagOf } };
-
-function kindOf(value: unknown): string {
-  if (Array.isArray(value)) return `an array of the class ${String(classOf(value))}`;
-  const hasSymbol = isPlainObject(value) && Object.getOwnPropertySymbols(value).length > 0;
-  return hasSymbol ? 'an object with a symbol as a key' : show(value);
-}
+/**
+ * The limits are for each value as it comes, and the journal holds many, inside entries of its own.
+ * This depth only stops getters or codecs that make new levels without end.
+ */
+const FOR_JOURNALS: Limits = { depth: 100 * LIMITS.depth, size: Infinity };
 
 function blaming<Result>(codec: string, call: () => Result): Result {
   try {
@@ -43,88 +23,82 @@ function blaming<Result>(codec: string, call: () => Result): Result {
   }
 }
 
+function atOnce<Result>(method: keyof Codec, result: Result): Result {
+  if (!isPromise(result)) return result;
+  dropPromise(result);
+  throw new Error(`its "${method}" gave a promise, and must be synchronous`);
+}
+
 export class Serializer {
-  readonly #reducers: Record<string, (value: unknown) => unknown> = {};
-  readonly #revivers: Record<string, (value: never) => unknown> = { ...REVIVERS };
-  readonly #trying = new Set<unknown>();
+  readonly #codecs: ReadonlyMap<string, Codec>;
 
   constructor(codecs: ReadonlyMap<string, Codec>) {
-    for (const [name, codec] of codecs) {
-      // In a list, because devalue takes a false result for "not mine".
-      this.#reducers[CODEC + name] = (value) =>
-        !isOrdinary(value) && blaming(name, () => codec.is(value) && [codec.encode(value)]);
-      this.#revivers[CODEC + name] = ([data]: [unknown]) => blaming(name, () => codec.decode(data));
+    this.#codecs = codecs;
+  }
+
+  readonly #encode: Encode = (value) => {
+    for (const [name, codec] of this.#codecs) {
+      if (blaming(name, () => atOnce('is', codec.is(value))))
+        return [name, blaming(name, () => atOnce('encode', codec.encode(value)))];
     }
-    Object.assign(this.#reducers, {
-      Error: (value: unknown) => isError(value) && fieldsOf(value, (field) => this.orText(field)),
-      // A copy, since a small Buffer lies in a pool with other bytes of the process.
-      Buffer: (value: unknown) =>
-        ArrayBuffer.isView(value) &&
-        value.constructor.name === 'Buffer' &&
-        new Uint8Array(value as Uint8Array),
-      // devalue refuses this key, which JSON.parse and the name of an arm can both give.
-      Entries: (value: unknown) =>
-        isPlainObject(value) && Object.hasOwn(value, '__proto__') && Object.entries(value),
+    return undefined;
+  };
+
+  #decode(name: string, data: unknown): unknown {
+    const codec = this.#codecs.get(name);
+    if (!codec) throw new Error(`the codec ${quote(name)} is unknown`);
+    return blaming(name, () => {
+      const value: unknown = codec.decode(data);
+      // A codec may be for promises.
+      return isPromise(value) && !codec.is(value) ? atOnce('decode', value) : value;
     });
   }
 
-  /** JSON text. Halves of surrogate pairs are escaped, since a database would replace them. */
+  /** JSON text, which a database and a `<script>` element both keep as it is. */
   stringify(value: unknown): string {
-    return stringify(value, this.#reducers, STRICT).replace(
-      /\p{Cs}/gu,
-      (half) => `\\u${half.charCodeAt(0).toString(16)}`,
-    );
+    return JSON.stringify(new Flattener(this.#encode, FOR_JOURNALS).flatten(value))
+      .replace(/<\//g, '<\\/')
+      .replace(/<!--/g, '\\u003C!--');
   }
 
   /** Takes what `JSON.parse` makes of that text. */
   revive(parsed: unknown[]): unknown {
-    return unflatten(parsed, this.#revivers as Parameters<typeof unflatten>[1]);
+    return unflatten(parsed, { decode: (name, data) => this.#decode(name, data) });
   }
 
   /** The name of a codec that `parsed` needs and the chain lacks. */
   missingCodec(parsed: unknown[]): string | undefined {
-    const tags = parsed.map((each): unknown => Array.isArray(each) && each[0]);
-    const missing = tags.find(
-      (tag) => typeof tag === 'string' && tag.startsWith(CODEC) && !(tag in this.#revivers),
-    );
-    return (missing as string | undefined)?.slice(CODEC.length);
+    return parsed
+      .map((each): unknown => Array.isArray(each) && each[0])
+      .filter((tag): tag is string => typeof tag === 'string' && tag.startsWith(CODEC))
+      .map((tag) => tag.slice(CODEC.length))
+      .find((name) => !this.#codecs.has(name));
   }
 
-  /** Throws an error that names `what` and the field. */
+  /** Throws an error that names `what` and the field, or the limit. */
   check(value: unknown, what: string): void {
-    if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) return;
+    const isSmall = typeof value === 'string' && value.length <= LIMITS.size;
+    if (isSmall || value == null || typeof value === 'number' || typeof value === 'boolean') return;
     try {
-      stringify(value, this.#reducers, STRICT);
+      new Flattener(this.#encode, LIMITS).flatten(value);
     } catch (error) {
-      const { path, value: found } =
-        error instanceof DevalueError ? error : { path: undefined, value };
-      const field = path ? `its field ${quote(path.replace(/^\./, ''))}` : 'it';
-      const why = path === undefined ? messageOf(error) : `${field} is ${kindOf(found)}`;
-      throw new ValidationError(
-        `${capital(what)} cannot be stored: ${why}. Use plain data, or give the chain one of its "codecs" for it.`,
-      );
+      const fix =
+        error instanceof Unstorable && error.overLimit
+          ? 'Keep it elsewhere, and pass on a reference such as a file name'
+          : 'Use plain data, or give the chain one of its "codecs" for it';
+      throw new ValidationError(`${capital(what)} cannot be stored: ${messageOf(error)}. ${fix}.`);
     }
   }
 
-  /** For a value that only explains, such as a cause: itself if it can be stored, or else its message. */
+  /** For a value that only explains, such as a reason: itself if it can be stored, or else its message. */
   orText(value: unknown): unknown {
-    if (isError(value) || this.#trying.has(value)) return value;
     try {
-      this.#trying.add(value);
       this.check(value, '');
       return value;
     } catch {
       return messageOf(value);
-    } finally {
-      this.#trying.delete(value);
     }
   }
-}
-
-/** Codecs are not asked about these, and so never about the journal's own entries. */
-function isOrdinary(value: unknown): boolean {
-  if (typeof value !== 'object') return typeof value !== 'function' && typeof value !== 'symbol';
-  return value === null || isPlainObject(value) || Object.getPrototypeOf(value) === Array.prototype;
 }
 
 const serializers = new WeakMap<Body, Serializer>();

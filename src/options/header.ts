@@ -3,6 +3,7 @@
 import { deepCopy } from '../../machines/model/copy.js';
 import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
 import { DefinitionError } from '../../machines/model/errors.js';
+import { isAsyncFunction } from '../../machines/model/realms.js';
 import type { ChainHeader, Codec, Reducer, ReducerName } from '../../machines/model/tree.js';
 import { capital, list, messageOf, quote } from '../../machines/model/wording.js';
 import { isPlainObject, REDUCER_NAMES, reducerWants } from '../../machines/record/data.js';
@@ -70,16 +71,31 @@ export function toHeader(given: unknown, options: unknown): ChainHeader {
   };
 }
 
-const CODEC = is.withMethods<Codec>('is', 'encode', 'decode');
+const CODEC_METHODS = ['is', 'encode', 'decode'] as const;
+const CODEC = is.withMethods<Codec>(...CODEC_METHODS);
 const CODEC_NAME = is.rule<string>('letters, digits, "_", "-" and "."', (name) =>
   /^[\w.-]+$/.test(String(name)),
 );
+
+function refuseAsync(given: unknown, subject: string, what: string): void {
+  if (!isAsyncFunction(given)) return;
+  throw new DefinitionError(
+    `${capital(subject)} has an async function as ${what}, which is never awaited. Make it synchronous, and await in a step.`,
+  );
+}
+
+function toCodec(given: unknown, subject: string, what: string): Codec {
+  const codec = is.checkValue(CODEC, given, subject, what);
+  for (const method of CODEC_METHODS)
+    refuseAsync(Reflect.get(codec, method), subject, `"${method}" of ${what}`);
+  return codec;
+}
 
 function toCodecs(given: Record<string, unknown>, subject: string): Map<string, Codec> {
   return new Map(
     Object.entries(given).map(([name, codec]) => [
       is.checkValue(CODEC_NAME, name, subject, 'the name of a codec'),
-      is.checkValue(CODEC, codec, subject, `the codec ${quote(name)}`),
+      toCodec(codec, subject, `the codec ${quote(name)}`),
     ]),
   );
 }
@@ -100,6 +116,7 @@ export function addData(header: ChainHeader, given: unknown, reducers: unknown =
   for (const [key, value] of Object.entries(written)) {
     if (value === undefined) continue;
     const checked = is.checkValue(reducer, value, subject, `the reducer of ${quote(key)}`);
+    refuseAsync(checked, subject, `the reducer of ${quote(key)}`);
     const held = Object.hasOwn(initial, key) ? (initial[key] ?? undefined) : undefined;
     const wants = typeof checked === 'string' && held !== undefined && reducerWants(checked, held);
     if (wants) {
