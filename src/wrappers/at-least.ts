@@ -16,7 +16,8 @@ export function atLeast(duration: Duration): AnyWrapper {
     try {
       return await next(input, ctx);
     } finally {
-      await waitUnlessAborted(ctx, until - clock.now());
+      // No longer than `least`, although the clock may have been set back.
+      await waitUnlessAborted(ctx, Math.min(least, until - clock.now()));
     }
   };
 }

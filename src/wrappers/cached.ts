@@ -23,7 +23,7 @@ const MAX = 1000;
 
 interface Kept {
   readonly output: unknown;
-  readonly until: number;
+  readonly since: number;
 }
 
 class Cache {
@@ -31,15 +31,20 @@ class Cache {
   /** In the order of their last use. */
   readonly #kept = new Map<Key, Kept>();
   readonly #max: number;
+  readonly #ttl: number;
 
-  constructor(max: number) {
+  constructor(max: number, ttl: number) {
     this.#max = max;
+    this.#ttl = ttl;
   }
 
   get(key: Key, now: number): Kept | undefined {
     const kept = this.#kept.get(key);
     this.#kept.delete(key);
-    if (!kept || now >= kept.until) return undefined;
+    if (!kept) return undefined;
+    const age = now - kept.since;
+    // Once the clock has been set back, there is no telling how old it is.
+    if (age >= this.#ttl || (age < 0 && this.#ttl < Infinity)) return undefined;
     this.#kept.set(key, kept);
     return kept;
   }
@@ -65,7 +70,7 @@ export function cached(options: unknown): Wrapper {
   const caches = new WeakMap<object, Cache>();
 
   return (next) => {
-    const cache = caches.get(next) ?? new Cache(checked.max ?? MAX);
+    const cache = caches.get(next) ?? new Cache(checked.max ?? MAX, ttl);
     caches.set(next, cache);
 
     function begin(key: Key, input: unknown, ctx: StepContext): SharedCall {
@@ -79,7 +84,7 @@ export function cached(options: unknown): Wrapper {
       call.outcome.then((output) => {
         // A call that was given up may have returned only part of its work.
         if (!retire() || outcomeOf(output).status !== 'completed') return;
-        cache.set(key, { output, until: clock.now() + ttl });
+        cache.set(key, { output, since: clock.now() });
       }, retire);
       return call;
     }

@@ -18,7 +18,13 @@ export class Turnstile {
   }
 
   isOpen(now: number): boolean {
-    return this.#line.size === 0 && now >= this.#opensAt;
+    return this.#line.size === 0 && this.#timeLeft(now) <= 0;
+  }
+
+  /** Never more than one interval, although the clock may have been set back. */
+  #timeLeft(now: number): number {
+    this.#opensAt = Math.min(this.#opensAt, now + this.#every);
+    return this.#opensAt - now;
   }
 
   /** Takes a turn, if one can be had without waiting. */
@@ -55,7 +61,7 @@ export class Turnstile {
     const [waiter] = this.#line;
     if (!waiter) return;
     const { clock } = waiter;
-    const callOff = after(clock, this.#opensAt - clock.now(), () => {
+    const callOff = after(clock, this.#timeLeft(clock.now()), () => {
       this.#opensAt = clock.now() + this.#every;
       waiter.wake();
     });

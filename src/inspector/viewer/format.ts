@@ -9,7 +9,7 @@ export function duration(ms: number): string {
 
 /** Keeps one unit below a minute, so that it does not jump as it runs down. */
 export function countdown(ms: number): string {
-  if (ms < 59_950) return `${(ms / 1000).toFixed(1)} s`;
+  if (ms < 59_950) return `${(Math.max(0, ms) / 1000).toFixed(1)} s`;
   const seconds = Math.round(ms / 1000);
   const [minutes, hours] = [Math.floor(seconds / 60), Math.floor(seconds / 3600)];
   if (hours === 0) return `${minutes}m ${seconds % 60}s`;
