@@ -1,7 +1,7 @@
 /** The small parts of the format. The `error` of each completes "Give it …". */
 
 import * as z from 'zod';
-import { A_DURATION } from '../../machines/model/duration.js';
+import { A_DURATION, DURATION_TEXT } from '../../machines/model/duration.js';
 import { list } from '../../machines/model/wording.js';
 
 /** Names and descriptions for the JSON Schema, kept out of zod's global registry. */
@@ -47,8 +47,7 @@ export const UNLIMITED = z.literal('Infinity');
 export const count = (least: number): z.ZodType =>
   either(`a whole number of ${least} or more, or Infinity`, z.int().min(least), UNLIMITED);
 
-const LENGTH = String.raw`(?:\d+(?:\.\d+)?|\.\d+)(?:ms|s|m|h|d)`;
-const span = z.string().regex(new RegExp(`^${LENGTH}$`));
+const span = z.string().regex(DURATION_TEXT);
 
 export const duration = named('duration', either(A_DURATION, z.number().min(0), span));
 
@@ -57,7 +56,7 @@ export const timeout = named(
   either(
     `more than 0 ${A_DURATION}`,
     z.number().positive(),
-    z.string().regex(new RegExp(`^(?=.*[1-9])${LENGTH}$`)),
+    z.string().regex(new RegExp(`^(?=.*[1-9])${DURATION_TEXT.source.slice(1)}`)),
   ),
 );
 
