@@ -32,7 +32,7 @@ export function unflatten(table: Table | number, decoder: Decoder): unknown {
   const open: [row: number, reading: Reading][] = [];
 
   const begin = (at: number): unknown => {
-    if (CONSTANTS.has(at)) return CONSTANTS.get(at);
+    if (at < 0 && CONSTANTS.has(at)) return CONSTANTS.get(at);
     if (!Number.isInteger(at) || at < 0 || at >= table.length) damaged();
     const row = table[at];
     if (typeof row !== 'object' || row === null) return row;
@@ -47,7 +47,7 @@ export function unflatten(table: Table | number, decoder: Decoder): unknown {
   };
 
   let value = begin(0);
-  for (let top = open.at(-1); top; top = open.at(-1)) {
+  for (let top = open[0]; top; top = open[open.length - 1]) {
     const next = top[1].next(value);
     if (next.done) {
       value = values[top[0]] = next.value;
@@ -79,7 +79,7 @@ function* readArray(row: unknown[], array: unknown[]): Reading {
 }
 
 function* readTagged(row: unknown[], share: Share, decoder: Decoder): Reading {
-  const [tag, first, ...rest] = row as [string, ...unknown[]];
+  const [tag, first] = row as [string, unknown];
   switch (tag) {
     case 'Set': {
       const set = share(new Set());
@@ -114,10 +114,10 @@ function* readTagged(row: unknown[], share: Share, decoder: Decoder): Reading {
     const [data] = (yield first) as [unknown];
     return decoder.decode(tag.slice(CODEC.length), data);
   }
-  if (!VIEW.test(tag)) return readText(tag, typeof first === 'string' ? first : damaged(), rest[0]);
+  if (!VIEW.test(tag)) return readText(tag, typeof first === 'string' ? first : damaged(), row[2]);
   const buffer = yield first;
   // Given a number instead, a typed array would take that much memory.
-  return isArrayBuffer(buffer) ? new (classNamed(tag))(buffer, ...rest) : damaged();
+  return isArrayBuffer(buffer) ? new (classNamed(tag))(buffer, ...row.slice(2)) : damaged();
 }
 
 const classNamed = (name: string): Maker => Reflect.get(globalThis, name) as Maker;

@@ -54,11 +54,9 @@ export class Serializer {
     });
   }
 
-  /** JSON text, which a database and a `<script>` element both keep as it is. */
+  /** JSON text. Halves of surrogate pairs come escaped, which a database would otherwise replace. */
   stringify(value: unknown): string {
-    return JSON.stringify(new Flattener(this.#encode, FOR_JOURNALS).flatten(value))
-      .replace(/<\//g, '<\\/')
-      .replace(/<!--/g, '\\u003C!--');
+    return JSON.stringify(new Flattener(this.#encode, FOR_JOURNALS).flatten(value));
   }
 
   /** Takes what `JSON.parse` makes of that text. */

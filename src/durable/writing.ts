@@ -122,5 +122,8 @@ export function checkpoint(run: RunState): string {
   noteState(run);
   const { root, seq } = run.journal;
   const entries = encode(run, root.all());
-  return envelope(seq, `"checksum":${checksumOf(seq, JSON.parse(entries))},`, entries);
+  const checksum = checksumOf(seq, JSON.parse(entries));
+  // A page may carry it in a script element, which these two would end or confuse.
+  const escaped = entries.replace(/<\//g, '<\\/').replace(/<!--/g, '\\u003C!--');
+  return envelope(seq, `"checksum":${checksum},`, escaped);
 }
