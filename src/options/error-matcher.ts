@@ -1,4 +1,10 @@
 import { ValidationError } from '../../machines/model/errors.js';
+import {
+  isAggregateError,
+  isErrorClass,
+  isInstance,
+  isRegExp,
+} from '../../machines/model/realms.js';
 import { isThenable } from '../../machines/model/thenable.js';
 import { messageOf } from '../../machines/model/wording.js';
 import * as is from './check.js';
@@ -7,8 +13,7 @@ import * as is from './check.js';
 export type ErrorMatcher =
   (abstract new (...args: never[]) => Error) | RegExp | ((error: unknown) => unknown);
 
-export const isMatcher = (value: unknown): boolean =>
-  value instanceof RegExp || is.isFunction(value);
+export const isMatcher = (value: unknown): boolean => isRegExp(value) || is.isFunction(value);
 
 export function matcherOf(matchers: readonly ErrorMatcher[]): (error: unknown) => boolean {
   return (thrown) => {
@@ -17,7 +22,7 @@ export function matcherOf(matchers: readonly ErrorMatcher[]): (error: unknown) =
     for (const error of errors) {
       if (matchers.some((matcher) => matches(matcher, error))) return true;
       if (is.isObject(error) && error.cause != null) errors.add(error.cause);
-      if (error instanceof AggregateError) for (const each of error.errors) errors.add(each);
+      if (isAggregateError(error)) for (const each of error.errors) errors.add(each);
     }
     return false;
   };
@@ -25,12 +30,10 @@ export function matcherOf(matchers: readonly ErrorMatcher[]): (error: unknown) =
 
 function matches(matcher: ErrorMatcher, error: unknown): boolean {
   // Unlike `test`, `search` takes no notice of what a global pattern matched last time.
-  if (matcher instanceof RegExp) return messageOf(error).search(matcher) >= 0;
+  if (isRegExp(matcher)) return messageOf(error).search(matcher) >= 0;
   const isClass =
-    matcher === Error ||
-    matcher.prototype instanceof Error ||
-    /^class[\s{]/.test(Function.prototype.toString.call(matcher));
-  if (isClass) return error instanceof matcher;
+    isErrorClass(matcher) || /^class[\s{]/.test(Function.prototype.toString.call(matcher));
+  if (isClass) return isInstance(error, matcher as typeof Error);
   const answer = (matcher as (of: unknown) => unknown)(error);
   if (!isThenable(answer)) return Boolean(answer);
   answer.then(undefined, () => undefined);

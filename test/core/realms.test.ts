@@ -1,6 +1,7 @@
 import { runInNewContext as foreign } from 'node:vm';
 import { chain, memoryStore } from 'stepchart';
 import { loadChain } from 'stepchart/documents';
+import { fromSteps, markStateError } from 'stepchart/gosteps';
 import { cached, throttled } from 'stepchart/wrappers';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 
@@ -8,6 +9,40 @@ afterEach(() => void vi.unstubAllGlobals());
 
 describe('a value from another realm', () => {
   const double = (b) => b.step('double', (n) => n * 2);
+
+  it.each([
+    ['Error', Error, 'new TypeError("t")', 3],
+    ['TypeError', TypeError, 'new (class extends TypeError {})("t")', 3],
+    ['another class', RangeError, 'new TypeError("t")', 1],
+    ['a class of the same name', class TypeError extends Error {}, 'new TypeError("t")', 1],
+    ['a member', RangeError, 'new AggregateError([new RangeError("r")])', 3],
+    ['its own class', foreign('Error'), 'new Error("e")', 3],
+    ['its own pattern', foreign('/busy/'), 'new Error("busy")', 3],
+    [
+      'anything, if fatal',
+      Error,
+      'Object.assign(new Error(), { name: "FatalError", code: "FATAL" })',
+      1,
+    ],
+  ])('is matched by retry.on against %s', async (_, on, source, attempts) => {
+    const step = vi.fn(() => Promise.reject(foreign(source)));
+    await chain('c')
+      .step('a', step, { retry: { attempts: 3, on } })
+      .start().result;
+    expect(step).toHaveBeenCalledTimes(attempts);
+  });
+
+  it('is an error or a pattern that go-steps retries', async () => {
+    for (const listed of [
+      '{ errorsToRetry: [new Error("busy")] }',
+      '{ errorPatternsToRetry: [/busy/] }',
+    ]) {
+      const step = vi.fn(() => markStateError().withError(foreign('new Error("busy")')));
+      const stepOpts = { ...foreign(`(${listed})`), maxRunAttempts: 2 };
+      await fromSteps([{ function: step, stepOpts }]).start({}).result;
+      expect(step).toHaveBeenCalledTimes(2);
+    }
+  });
 
   it('is gone through as a Map or a Set', async () => {
     const items = () => foreign('new Map([["a", 1]])');

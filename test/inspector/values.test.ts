@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { chain } from 'stepchart';
 import type { InspectorServerOptions } from 'stepchart/node';
 import { describe, expect, it, vi } from 'vitest';
@@ -187,4 +188,11 @@ describe('an edit of a preview', () => {
     expect(await edit(() => ({ n: 3 }))).toContain('has changed since it was shown');
     expect(held()).toEqual({ n: 2 });
   });
+});
+
+it("previews another realm's values as this realm's", async () => {
+  const source = `[new Map([[1, new Set([2])]]), new Date(1), /a/g, new ArrayBuffer(2),
+    Object.assign(new TypeError('t'), { stack: 's' })]`;
+  const [foreign, own] = [await hold(runInNewContext(source)), await hold((0, eval)(source))];
+  expect(foreign.shown).toEqual(own.shown);
 });
