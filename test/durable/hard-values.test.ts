@@ -85,6 +85,17 @@ describe.each([
     expect([opened.error.message, opened.error.cause]).toEqual([live.error.message, standIn]);
   });
 
+  it('is caught by a flow', async () => {
+    const thrown = make();
+    const c = chain('c').flow('f', (f) =>
+      f
+        .step('a', () => Promise.reject(thrown), { catch: 'b' })
+        .step('b', (_, { error }) => ({ error })),
+    );
+    const { live, opened } = await stored(c);
+    expect([live.output.error, opened.output.error]).toEqual([thrown, standIn]);
+  });
+
   it('is passed on by a fallback, by "collect" and in an AggregateError', async () => {
     const thrown = make();
     const arm = (b) => b.step('a', () => Promise.reject(thrown));
