@@ -67,7 +67,7 @@ function bundle(project: string, specifier: string, external: string[] = []): st
   return `${(bytes / 1000).toFixed(1)} kB`;
 }
 
-withTarball((tarball, scratch) => {
+await withTarball((tarball, scratch) => {
   check('publint', () => run(root, tool('publint'), 'run', tarball, '--strict'));
   check('attw', () => run(root, tool('attw'), tarball));
 

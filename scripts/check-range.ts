@@ -87,7 +87,7 @@ function showPeers(project: string, title: string): void {
   console.log(`With the ${title} peers (${found.join(', ')}):`);
 }
 
-withTarball((tarball, scratch) => {
+await withTarball((tarball, scratch) => {
   const oldest = check(`finds Node ${LOWEST_NODE}`, () => findNode(LOWEST_NODE));
   const later = LATER_NODES.map((each) => check(`finds Node ${each}`, () => findNode(each)));
 

@@ -44,12 +44,14 @@ function pack(destination: string): string {
  * Gives `checks` the tarball that the command line names, or else a new one of the working tree, and
  * a folder that is removed afterwards. If they throw, the process will exit with 1.
  */
-export function withTarball(checks: (tarball: string, scratch: string) => void): void {
+export async function withTarball(
+  checks: (tarball: string, scratch: string) => void | Promise<void>,
+): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), 'stepchart-package-'));
   try {
     const [given] = process.argv.slice(2);
     assert(!given || existsSync(given), `There is no tarball "${given}". Name none to pack one.`);
-    checks(given ? resolve(given) : check('npm pack', () => pack(scratch)), scratch);
+    await checks(given ? resolve(given) : check('npm pack', () => pack(scratch)), scratch);
   } catch (error) {
     console.error(error instanceof Error ? error.message : error);
     process.exitCode = 1;
