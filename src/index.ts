@@ -29,6 +29,10 @@ export type { ChainEvent } from '../machines/run.js';
 export type { AnyWrapper, Wrapper } from './blocks/step.js';
 export { chain, type Chain } from './builder/chain.js';
 export type { AnyChain, InputOf, OutputOf } from './builder/inference.js';
+// The declaration of a generic helper names these. Spelt out, it would grow tenfold with each block.
+export type { Fixed, NextValue, ResultEntry, WithEntry } from './builder/inference.js';
+// TypeScript infers through this name, so the entry points of ready-made steps cannot each have a copy.
+export type { ReadyMadeContext } from './builder/stage.js';
 export type { Codec } from '../machines/model/tree.js';
 export { memoryStore } from './durable/memory-store.js';
 export type {
@@ -47,5 +51,6 @@ export type { RetryOptions } from './options/retry.js';
 export type { MachineOptions, RunOptions } from './options/run.js';
 export type { RunDebugger } from './run/debug.js';
 export type { Run } from './run/handle.js';
+export type { KnownWaits, WaitHandle } from './run/known-waits.js';
 export type { RunSnapshot } from './run/snapshot.js';
 export type { ChainMachine } from './run/start.js';

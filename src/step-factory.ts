@@ -5,15 +5,9 @@ import type { StepContext } from '../machines/model/context.js';
 import { DefinitionError, ValidationError } from '../machines/model/errors.js';
 import { andThen } from '../machines/model/thenable.js';
 import { quote, show } from '../machines/model/wording.js';
-import type { Ctx, Stage } from './builder/stage.js';
+import type { ReadyMadeContext, Stage } from './builder/stage.js';
 import { ORIGIN, type Origin } from './origin.js';
 import { checkParams, refusal } from './params.js';
-
-/**
- * TypeScript tells a call inside `.step()` the type of `ctx`, and not that of the input. This is `Context`,
- * but its other branch makes the compiler infer the chain's stage too, which has the input.
- */
-type InferringStage<Context, At extends Stage> = Context extends unknown ? Context : Ctx<At>;
 
 type InputAt<Annotated, At extends Stage> = unknown extends Annotated ? At['value'] : Annotated;
 
@@ -21,7 +15,7 @@ export interface ReadyMadeFactory<Params, Output> {
   /** The function is called, and what it gives is checked, on every attempt. */
   <Input = unknown, Context extends StepContext = StepContext, At extends Stage = Stage>(
     params: (input: InputAt<Input, At>, ctx: Context) => Params | PromiseLike<Params>,
-  ): (input: InputAt<Input, At>, ctx: InferringStage<Context, At>) => Promise<Output>;
+  ): (input: InputAt<Input, At>, ctx: ReadyMadeContext<Context, At>) => Promise<Output>;
   /** Fixed parameters are checked at once. */
   (params: Params): (input: unknown, ctx: StepContext) => Promise<Output>;
   /** The parameters that a document can give. */

@@ -2,7 +2,7 @@ import { branch, type BranchBlock } from '../../machines/branch.js';
 import type { Skip } from '../../machines/model/directives.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { BodyReturn } from '../builder/inference.js';
+import type { BodyReturn, BodyWaits } from '../builder/inference.js';
 import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
@@ -17,11 +17,12 @@ export interface BranchMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     resolver: Fn<At, In, MaybePromise<Choice>>,
     arms: Arms,
-    options?: Options<At, In, BodyReturn<Arms[keyof Arms]>, Key, Asked, Instead, Parsed>,
+    options?: Options<At, In, BodyReturn<Arms[keyof Arms]>, Key, Asked, Instead, Parsed, Spare>,
   ): Then<
     At,
     Name,
@@ -29,7 +30,8 @@ export interface BranchMethods<At extends Stage> {
     Key,
     Asked,
     Instead,
-    Parsed
+    Parsed,
+    Spare | BodyWaits<Arms[keyof Arms]>
   >;
 }
 

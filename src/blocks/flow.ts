@@ -10,6 +10,7 @@ import type { Fixed, AsFinish, Finished } from '../builder/inference.js';
 import { writeNodes, type WrittenNode } from '../builder/nodes.js';
 import type { Ctx, Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
+import type { AnyWait, KnownWaits } from '../run/known-waits.js';
 import type { StepOptions } from './step.js';
 
 /** Where a node stands. It may read itself and the nodes declared before it, once they have run. */
@@ -34,44 +35,60 @@ interface Edges<At extends Stage, Route extends string | number> {
   catch?: string;
 }
 
-type NodeOptions<At extends Stage, Route extends string | number, Key = never> = Edges<At, Route> &
-  Options<At, At['value'], At['value'], Key, unknown, Skip, At['value']>;
-
-type StepNodeOptions<At extends Stage, Route extends string | number, Key = never> = NodeOptions<
+type NodeOptions<At extends Stage, Route extends string | number, Spare, Key = never> = Edges<
   At,
-  Route,
-  Key
+  Route
 > &
-  StepOptions<At['value'], Ctx<At>>;
+  Options<At, At['value'], At['value'], Key, unknown, Skip, At['value'], Spare>;
+
+type StepNodeOptions<
+  At extends Stage,
+  Route extends string | number,
+  Spare,
+  Key = never,
+> = NodeOptions<At, Route, Spare, Key> & StepOptions<At['value'], Ctx<At>>;
 
 /** A node gives the flow's type; with `into`, what that key holds. */
 type Gives<State, Key> = [Key] extends [never] ? State : State[Key & keyof State];
 
-export interface FlowNodes<At extends Stage, Names extends string = never, Ends = never> {
+export interface FlowNodes<
+  At extends Stage,
+  Names extends string = never,
+  Ends = never,
+  List = never,
+> {
   readonly '~ends': Ends;
+  readonly '~waits': KnownWaits<List>;
 
   step<
     Name extends string,
     Returned extends MaybePromise<Gives<At['value'], Key> | Skip | Pending | Finish>,
     Route extends string | number = never,
     Key extends keyof At['value'] & string = never,
+    Spare = never,
   >(
     name: Name,
     fn: Fn<NodeAt<At, Names | Fixed<Name>>, At['value'], Returned>,
-    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route, Key>,
-  ): FlowNodes<At, Names | Name, Ends | Finished<Returned>>;
+    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route, Spare, Key>,
+  ): FlowNodes<At, Names | Name, Ends | Finished<Returned>, List | Spare>;
 
-  tap<Name extends string, Returned, Route extends string | number = never>(
+  tap<Name extends string, Returned, Route extends string | number = never, Spare = never>(
     name: Name,
     fn: Fn<NodeAt<At, Names | Fixed<Name>>, At['value'], Returned>,
-    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route>,
-  ): FlowNodes<At, Names | Name, Ends | Finished<Returned>>;
+    options?: StepNodeOptions<NodeAt<At, Names | Fixed<Name>>, Route, Spare>,
+  ): FlowNodes<At, Names | Name, Ends | Finished<Returned>, List | Spare>;
 
-  group<Name extends string, Finishes = never, Route extends string | number = never>(
+  group<
+    Name extends string,
+    Finishes = never,
+    Route extends string | number = never,
+    Spare = never,
+    Inner = AnyWait,
+  >(
     name: Name,
-    body: Cycle<NodeAt<At, Names | Fixed<Name>>, At['value'], Finishes>,
-    options?: NodeOptions<NodeAt<At, Names | Fixed<Name>>, Route>,
-  ): FlowNodes<At, Names | Name, Ends | Finishes>;
+    body: Cycle<NodeAt<At, Names | Fixed<Name>>, At['value'], Finishes, Inner>,
+    options?: NodeOptions<NodeAt<At, Names | Fixed<Name>>, Route, Spare>,
+  ): FlowNodes<At, Names | Name, Ends | Finishes, List | Spare | Inner>;
 }
 
 export interface FlowMethods<At extends Stage> {
@@ -88,16 +105,19 @@ export interface FlowMethods<At extends Stage> {
     Instead = never,
     Parsed = State,
     In = IfGiven<State, State, At['value']>,
+    Spare = never,
+    List = AnyWait,
   >(
     name: Name & Takes<At['value'], Fixed<State>>,
     nodes: (flow: FlowNodes<Stage<At['input'], Fixed<In>, At['of'], At['results']>>) => {
       readonly '~ends': Ends;
+      readonly '~waits'?: KnownWaits<List>;
     },
     options?: {
       /** Coming back to a node more often than this is a `LimitError`. Default 100. */
       maxVisits?: number;
-    } & Options<At, In, In, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed>;
+    } & Options<At, In, In, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed, Spare | List>;
 }
 
 const isTarget = (value: unknown): boolean => value === null || typeof value === 'string';

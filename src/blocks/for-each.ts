@@ -1,10 +1,9 @@
 import { forEach, type ForEachBlock } from '../../machines/for-each.js';
 import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { OnError } from '../../machines/pool/roster.js';
-import type { Chain } from '../builder/chain.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { Fixed, BodyOutput, IsInline, Nested } from '../builder/inference.js';
-import type { Body, Fn, IfGiven, Options, Stage, Then } from '../builder/stage.js';
+import type { Fixed, BodyOutput, BodyWaits, Nested } from '../builder/inference.js';
+import type { Body, Fn, IfGiven, Inline, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
 
@@ -36,9 +35,7 @@ type IsCollection<In> = unknown extends In
 
 /** `Item` is `never` for as long as TypeScript has not read `items`. */
 type ItemBody<At extends Stage, Item> =
-  | ((
-      chain: Chain<never, IfGiven<Item, Item, unknown>, At['of'] & IsInline, At['results']>,
-    ) => Nested<never, At['of']>)
+  | ((chain: Inline<At, never, IfGiven<Item, Item, unknown>>) => Nested<never, At['of']>)
   | Nested<Item, At['of']>;
 
 interface ForEachOptions<Mode extends OnError, Discard> extends PoolOptions<Mode> {
@@ -63,12 +60,22 @@ export interface ForEachMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     body: Inner,
     options: { items: Fn<At, In, MaybePromise<Items>> } & ForEachOptions<Mode, Discard> &
-      Options<At, In, Gives<In, Items, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, Gives<In, Items, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>;
+      Options<At, In, Gives<In, Items, Inner, Mode, Discard>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<
+    At,
+    Name,
+    Gives<In, Items, Inner, Mode, Discard>,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | BodyWaits<Inner>
+  >;
 
   /** Runs the body for each item of an array, a Set, a Map or a plain object, and keeps their order. */
   forEach<
@@ -81,12 +88,22 @@ export interface ForEachMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name & IsCollection<Fixed<In>>,
     body: Inner,
     options?: ForEachOptions<Mode, Discard> &
-      Options<At, In, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed>;
+      Options<At, In, Gives<In, In, Inner, Mode, Discard>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<
+    At,
+    Name,
+    Gives<In, In, Inner, Mode, Discard>,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | BodyWaits<Inner>
+  >;
 }
 
 const FOR_EACH = { ...POOL, items: is.callback, discard: is.flag };

@@ -11,13 +11,15 @@ import { writeNodes } from '../builder/nodes.js';
 import type { Body, Ctx, Fn, IfGiven, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
+import type { AnyWait, KnownWaits, MoreWaits } from '../run/known-waits.js';
 import type { StepOptions } from './step.js';
 
 /** The nodes so far, by name: what each gives, its entry in `results`, and all that it depends on. */
-interface Declared<Outputs = unknown, Results = unknown, Ancestors = unknown> {
+interface Declared<Outputs = unknown, Results = unknown, Ancestors = unknown, Waits = unknown> {
   outputs: Outputs;
   results: Results;
   ancestors: Ancestors;
+  waits: Waits;
 }
 
 type Seen<Known extends Declared, After> =
@@ -42,6 +44,7 @@ type WithNode<
   Asked,
   Instead,
   Parsed,
+  List,
 > = GraphNodes<
   At,
   Declared<
@@ -57,7 +60,8 @@ type WithNode<
       T.Put<At['value'], Key, T.Made<Returned, Instead, Parsed>> | T.Finished<Returned | Instead>,
       T.Skips<Returned | Instead, Asked>
     >,
-    Known['ancestors'] & Record<Name, Seen<Known, After>>
+    Known['ancestors'] & Record<Name, Seen<Known, After>>,
+    MoreWaits<Known['waits'], List>
   >
 >;
 
@@ -78,11 +82,13 @@ type NodeOptions<
   Asked,
   Instead,
   Parsed,
+  Spare,
 > = Edges<After> &
-  Options<NodeAt<At, Known, T.Fixed<After>>, In, Returned, Key, Asked, Instead, Parsed>;
+  Options<NodeAt<At, Known, T.Fixed<After>>, In, Returned, Key, Asked, Instead, Parsed, Spare>;
 
 export interface GraphNodes<At extends Stage, Known extends Declared> {
   readonly '~outputs': Known['outputs'];
+  readonly '~waits': Known['waits'];
 
   step<
     Name extends string,
@@ -93,12 +99,13 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
-    options?: NodeOptions<At, Known, After, In, Returned, Key, Asked, Instead, Parsed> &
+    options?: NodeOptions<At, Known, After, In, Returned, Key, Asked, Instead, Parsed, Spare> &
       StepOptions<T.Fixed<IfGiven<In, In, At['value']>>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
-  ): WithNode<At, Known, Name, After, Returned, Key, Asked, Instead, Parsed>;
+  ): WithNode<At, Known, Name, After, Returned, Key, Asked, Instead, Parsed, Spare>;
 
   tap<
     Name extends string,
@@ -109,10 +116,11 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     fn: Fn<NodeAt<At, Known, T.Fixed<After>>, In, Returned>,
-    options?: NodeOptions<At, Known, After, In, At['value'], Key, Asked, Instead, Parsed> &
+    options?: NodeOptions<At, Known, After, In, At['value'], Key, Asked, Instead, Parsed, Spare> &
       StepOptions<T.Fixed<IfGiven<In, In, At['value']>>, Ctx<NodeAt<At, Known, T.Fixed<After>>>>,
   ): WithNode<
     At,
@@ -123,7 +131,8 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     Key,
     Asked,
     T.Directives<Instead>,
-    Parsed
+    Parsed,
+    Spare
   >;
 
   group<
@@ -135,11 +144,34 @@ export interface GraphNodes<At extends Stage, Known extends Declared> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     body: Inner,
-    options?: NodeOptions<At, Known, After, In, T.BodyReturn<Inner>, Key, Asked, Instead, Parsed>,
-  ): WithNode<At, Known, Name, After, T.BodyReturn<Inner>, Key, Asked, Instead, Parsed>;
+    options?: NodeOptions<
+      At,
+      Known,
+      After,
+      In,
+      T.BodyReturn<Inner>,
+      Key,
+      Asked,
+      Instead,
+      Parsed,
+      Spare
+    >,
+  ): WithNode<
+    At,
+    Known,
+    Name,
+    After,
+    T.BodyReturn<Inner>,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | T.BodyWaits<Inner>
+  >;
 }
 
 type ByNode<Outputs, Mode> = { [Node in keyof Outputs]: Entry<Outputs[Node], Mode> } & {};
@@ -155,17 +187,19 @@ export interface GraphMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
+    List = AnyWait,
   >(
     name: Name,
     nodes: (
       graph: GraphNodes<
         Stage<At['input'], T.Fixed<In>, At['of'], At['results']>,
-        Declared<Nothing, Nothing, Nothing>
+        Declared<Nothing, Nothing, Nothing, KnownWaits<never>>
       >,
-    ) => { readonly '~outputs': Outputs },
+    ) => { readonly '~outputs': Outputs; readonly '~waits'?: KnownWaits<List> },
     options?: PoolOptions<Mode> &
-      Options<At, In, ByNode<Outputs, Mode>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, ByNode<Outputs, Mode>, Key, Asked, Instead, Parsed>;
+      Options<At, In, ByNode<Outputs, Mode>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, ByNode<Outputs, Mode>, Key, Asked, Instead, Parsed, Spare | List>;
 }
 
 const EDGES = {

@@ -4,7 +4,7 @@ import type { MaybePromise } from '../../machines/model/thenable.js';
 import type { Block } from '../../machines/model/tree.js';
 import { bodyOf } from '../builder/brand.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { Fixed, BodyOutput, BodyReturn, Nested } from '../builder/inference.js';
+import type { Fixed, BodyOutput, BodyReturn, BodyWaits, Nested } from '../builder/inference.js';
 import type { Body, Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
@@ -18,11 +18,12 @@ export interface GroupMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     body: Inner,
-    options?: Options<At, In, BodyReturn<Inner>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, BodyReturn<Inner>, Key, Asked, Instead, Parsed>;
+    options?: Options<At, In, BodyReturn<Inner>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, BodyReturn<Inner>, Key, Asked, Instead, Parsed, Spare | BodyWaits<Inner>>;
 
   /** Builds a chain during the run, and runs it on the block's input. */
   dynamic<
@@ -33,11 +34,12 @@ export interface GroupMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     build: Fn<At, In, MaybePromise<Built>>,
-    options?: Options<At, In, BodyOutput<Built>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, BodyOutput<Built>, Key, Asked, Instead, Parsed>;
+    options?: Options<At, In, BodyOutput<Built>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, BodyOutput<Built>, Key, Asked, Instead, Parsed, Spare | BodyWaits<Built>>;
 }
 
 /** `own` are further options, which a graph or a flow gives to its nodes. */

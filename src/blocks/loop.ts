@@ -4,6 +4,7 @@ import { Draft, type Place } from '../builder/draft.js';
 import type { Fixed, AsFinish } from '../builder/inference.js';
 import type { Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
+import type { AnyWait } from '../run/known-waits.js';
 
 interface LoopOptions<At extends Stage, State> {
   /** Asked before each round. */
@@ -29,11 +30,13 @@ export interface LoopMethods<At extends Stage> {
     Instead = never,
     Parsed = State,
     In = IfGiven<State, State, At['value']>,
+    Spare = never,
+    List = AnyWait,
   >(
     name: Name & Takes<At['value'], Fixed<State>>,
-    body: Cycle<At, Fixed<In>, Ends>,
-    options?: LoopOptions<At, In> & Options<At, In, In, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed>;
+    body: Cycle<At, Fixed<In>, Ends, List>,
+    options?: LoopOptions<At, In> & Options<At, In, In, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, In | AsFinish<Ends>, Key, Asked, Instead, Parsed, Spare | List>;
 }
 
 const LOOP = {

@@ -1,7 +1,7 @@
 import { parallel, race } from '../../machines/parallel.js';
 import type { OnError, PoolBlock } from '../../machines/pool/roster.js';
 import { Draft, type Place } from '../builder/draft.js';
-import type { BodyOutput } from '../builder/inference.js';
+import type { BodyOutput, BodyWaits } from '../builder/inference.js';
 import type { Body, Options, Stage, Then } from '../builder/stage.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
 
@@ -18,11 +18,22 @@ export interface ParallelMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     arms: Arms,
-    options?: PoolOptions<Mode> & Options<At, In, ByArm<Arms, Mode>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, ByArm<Arms, Mode>, Key, Asked, Instead, Parsed>;
+    options?: PoolOptions<Mode> &
+      Options<At, In, ByArm<Arms, Mode>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<
+    At,
+    Name,
+    ByArm<Arms, Mode>,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | BodyWaits<Arms[keyof Arms]>
+  >;
 
   /**
    * Gives the output of the first arm to succeed. The others are cancelled with no grace, and unwound.
@@ -36,11 +47,21 @@ export interface ParallelMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     arms: Arms,
-    options?: Options<At, In, BodyOutput<Arms[keyof Arms]>, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, BodyOutput<Arms[keyof Arms]>, Key, Asked, Instead, Parsed>;
+    options?: Options<At, In, BodyOutput<Arms[keyof Arms]>, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<
+    At,
+    Name,
+    BodyOutput<Arms[keyof Arms]>,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | BodyWaits<Arms[keyof Arms]>
+  >;
 }
 
 export function defineParallel(

@@ -32,12 +32,13 @@ export interface StepMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     fn: Fn<At, In, Returned>,
-    options?: Options<At, In, Returned, Key, Asked, Instead, Parsed> &
+    options?: Options<At, In, Returned, Key, Asked, Instead, Parsed, Spare> &
       StepOptions<Fixed<IfGiven<In, In, At['value']>>, Ctx<At>>,
-  ): Then<At, Name, Returned, Key, Asked, Instead, Parsed>;
+  ): Then<At, Name, Returned, Key, Asked, Instead, Parsed, Spare>;
 
   /** A step that is run for its effect: its input passes on. */
   tap<
@@ -48,12 +49,22 @@ export interface StepMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     fn: Fn<At, In, Returned>,
-    options?: Options<At, In, At['value'], Key, Asked, Instead, Parsed> &
+    options?: Options<At, In, At['value'], Key, Asked, Instead, Parsed, Spare> &
       StepOptions<Fixed<IfGiven<In, In, At['value']>>, Ctx<At>>,
-  ): Then<At, Name, At['value'] | Directives<Returned>, Key, Asked, Directives<Instead>, Parsed>;
+  ): Then<
+    At,
+    Name,
+    At['value'] | Directives<Returned>,
+    Key,
+    Asked,
+    Directives<Instead>,
+    Parsed,
+    Spare
+  >;
 }
 
 const STEP = {

@@ -10,11 +10,20 @@ import { Draft, type Place } from '../builder/draft.js';
 import type { Fn, Options, Stage, Then } from '../builder/stage.js';
 import * as is from '../options/check.js';
 
-interface WaitOptions<At extends Stage, In, Answer> {
+type Showable = string | number | boolean | object | null;
+
+/** What a `prompt` option shows. One that may be anything was not inferred. */
+type PromptOf<Shown> = [Shown] extends [never]
+  ? undefined
+  : Showable extends Shown
+    ? unknown
+    : Awaited<Shown extends (...args: never) => infer Made ? Made : Shown>;
+
+interface WaitOptions<At extends Stage, In, Answer, Given, Shown> {
   /** An answer that does not fit is refused, and the wait stays open. */
-  schema?: Schema<Answer>;
+  schema?: Schema<Answer, Given>;
   /** What to show to whoever answers: a value, or a function that makes it. */
-  prompt?: Fn<At, In, unknown> | string | number | boolean | object | null;
+  prompt?: Fn<At, In, unknown> | Shown;
   /** Keeps an answer that comes before the wait first opens. */
   early?: boolean;
   /** The answer is a fact, such as a payment: a retry reuses it, and does not ask again. */
@@ -30,13 +39,14 @@ export interface WaitMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
   >(
     name: Name,
     length: Duration | Date | Fn<At, In, MaybePromise<Duration | Date>>,
-    options?: Options<At, In, In, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, In, Key, Asked, Instead, Parsed>;
+    options?: Options<At, In, In, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<At, Name, In, Key, Asked, Instead, Parsed, Spare>;
 
-  /** Waits for `run.answer`, and gives the answer. Each opening needs an answer of its own. */
+  /** Waits for an answer from `run.wait` or `run.answer`, and gives it. Each opening needs an answer of its own. */
   waitFor<
     Name extends string,
     Answer = unknown,
@@ -45,10 +55,25 @@ export interface WaitMethods<At extends Stage> {
     Instead = never,
     Parsed = never,
     In = At['value'],
+    Spare = never,
+    Given = unknown,
+    // Stays `never` if type arguments are given by hand. A prompt is then allowed, but not inferred.
+    Inferred extends string = never,
+    Shown extends Showable = [Inferred] extends [never] ? Showable : never,
   >(
-    name: Name,
-    options?: WaitOptions<At, In, Answer> & Options<At, In, Answer, Key, Asked, Instead, Parsed>,
-  ): Then<At, Name, Answer, Key, Asked, Instead, Parsed>;
+    name: Name | Inferred,
+    options?: WaitOptions<At, In, Answer, Given, Shown> &
+      Options<At, In, Answer, Key, Asked, Instead, Parsed, Spare>,
+  ): Then<
+    At,
+    Name,
+    Answer,
+    Key,
+    Asked,
+    Instead,
+    Parsed,
+    Spare | { name: Name; prompt: PromptOf<Shown>; answer: Given }
+  >;
 }
 
 const LENGTH = is.rule<unknown>(

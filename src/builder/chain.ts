@@ -15,6 +15,7 @@ import type { OpenOptions, RestoreArgs } from '../options/restore.js';
 import type { RunSnapshot } from '../run/snapshot.js';
 import type { MachineArgs, RunArgs } from '../options/run.js';
 import type { Run } from '../run/handle.js';
+import type { KnownWaits, ListOf } from '../run/known-waits.js';
 import type { ChainMachine } from '../run/start.js';
 import { Builder } from './builder.js';
 import type * as T from './inference.js';
@@ -30,6 +31,7 @@ import type { Stage } from './stage.js';
  *
  * `Of` says what its steps may use: `{ data?, services?, chainInput? }`. `Results` holds the outputs of
  * its blocks by name, and `Early` what a `finish()` may end it with. `Services` follows from `Of`.
+ * `Waits` types `run.wait`; an annotation that leaves it out lets a run wait for any name.
  */
 export interface Chain<
   /** @ts-ignore: stated variance */
@@ -42,43 +44,61 @@ export interface Chain<
   out Results = Nothing,
   out Early = never,
   in Services = T.ServicesOf<Of>,
+  /** @ts-ignore: stated variance */
+  out Waits = KnownWaits,
 >
   extends
-    T.Typed<Input, Output, Services, Early, Of>,
-    StepMethods<Stage<Input, Output, Of, Results, Early>>,
-    BranchMethods<Stage<Input, Output, Of, Results, Early>>,
-    GroupMethods<Stage<Input, Output, Of, Results, Early>>,
-    WaitMethods<Stage<Input, Output, Of, Results, Early>>,
-    LoopMethods<Stage<Input, Output, Of, Results, Early>>,
-    FlowMethods<Stage<Input, Output, Of, Results, Early>>,
-    ParallelMethods<Stage<Input, Output, Of, Results, Early>>,
-    ForEachMethods<Stage<Input, Output, Of, Results, Early>>,
-    GraphMethods<Stage<Input, Output, Of, Results, Early>> {
+    T.Typed<Input, Output, Services, Early, Of, ListOf<Waits>>,
+    StepMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    BranchMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    GroupMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    WaitMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    LoopMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    FlowMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    ParallelMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    ForEachMethods<Stage<Input, Output, Of, Results, Early, Waits>>,
+    GraphMethods<Stage<Input, Output, Of, Results, Early, Waits>> {
   readonly name: string;
 
   /** Declares shared data, which is cloned for each run. */
   withData<Data extends object>(
     initial: Data,
     reducers?: Reducers<T.Fixed<Data>>,
-  ): Chain<Input, Output, Of & { data: Data }, Results, Early>;
+  ): Chain<
+    Input,
+    Output,
+    Of & { data: Data },
+    Results,
+    Early,
+    T.ServicesOf<Of & { data: Data }>,
+    Waits
+  >;
 
   /** Declares what each run must be given. Services are never stored. */
-  withServices<Services>(): Chain<Input, Output, Of & { services: Services }, Results, Early>;
+  withServices<Services>(): Chain<
+    Input,
+    Output,
+    Of & { services: Services },
+    Results,
+    Early,
+    T.ServicesOf<Of & { services: Services }>,
+    Waits
+  >;
 
   /** Keeps the named top-level blocks, in the chain's order. */
   pick(...names: string[]): Chain<unknown, unknown, Of>;
 
   /** Returns a handle at once. The first step starts a microtask later. */
-  start(...args: RunArgs<Input, Of>): Run<Output | Early, T.DataOf<Of>>;
+  start(...args: RunArgs<Input, Of>): Run<Output | Early, T.DataOf<Of>, Waits>;
 
   /** Resolves to the output, or rejects with the result's error or a `CancelledError`. */
   run(...args: RunArgs<Input, Of>): Promise<Output | Early>;
 
   /** Goes on from the text of `run.checkpoint()`. Throws a `RestoreError` if it cannot. */
-  restore(text: string, ...args: RestoreArgs<Of>): Run<Output | Early, T.DataOf<Of>>;
+  restore(text: string, ...args: RestoreArgs<Of>): Run<Output | Early, T.DataOf<Of>, Waits>;
 
   /** Goes on with a stored run, and owns it: the next write of an earlier owner is refused. */
-  open(id: string, options: OpenOptions<Of>): Promise<Run<Output | Early, T.DataOf<Of>>>;
+  open(id: string, options: OpenOptions<Of>): Promise<Run<Output | Early, T.DataOf<Of>, Waits>>;
 
   /** A stored run's snapshot. It neither owns the run nor runs anything. */
   peek(id: string, options: { store: Store }): Promise<RunSnapshot<T.DataOf<Of>>>;
@@ -93,11 +113,11 @@ export interface Chain<
 export function chain<Input, Parsed>(
   name: string,
   options: ChainOptions & { input: Schema<Parsed, Input> },
-): Chain<Input, Parsed, { chainInput: Parsed }>;
+): Chain<Input, Parsed, { chainInput: Parsed }, Nothing, never, unknown, KnownWaits<never>>;
 export function chain<Input = unknown>(
   name: string,
   options?: ChainOptions & { input?: Schema<Input> },
-): Chain<Input, Input, { chainInput: Input }>;
+): Chain<Input, Input, { chainInput: Input }, Nothing, never, unknown, KnownWaits<never>>;
 export function chain(name: unknown, options?: unknown): unknown {
   return Builder.of(toHeader(name, options));
 }

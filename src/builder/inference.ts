@@ -2,15 +2,17 @@
 
 import type { Needs, Nothing, Part, StepContext } from '../../machines/model/context.js';
 import type { Finish, Pending, Skip } from '../../machines/model/directives.js';
+import type { AnyWait, KnownWaits, ListOf } from '../run/known-waits.js';
 
 /** The types of a chain, where conditional types can read them without comparing its methods. */
-export interface Typed<Input, Output, Services, Early, Of = unknown> {
+export interface Typed<Input, Output, Services, Early, Of = unknown, List = AnyWait> {
   readonly '~types': {
     readonly input: (input: Input) => void;
     readonly services: (services: Services) => void;
     readonly output: Output;
     readonly early: Early;
     readonly of: Of;
+    readonly waits: KnownWaits<List>;
   };
 }
 
@@ -21,11 +23,13 @@ export type InputOf<Of extends AnyChain> = Parameters<Of['~types']['input']>[0];
 export type OutputOf<Of extends AnyChain> = Of['~types']['output'] | Of['~types']['early'];
 
 /** A chain that can stand where `Input` and the services of `Ctx` are at hand. */
-export type Nested<Input, Ctx, Output = unknown> = Typed<
+export type Nested<Input, Ctx, Output = unknown, List = AnyWait> = Typed<
   Input,
   Output,
   Part<Ctx, 'services', unknown>,
-  Output
+  Output,
+  unknown,
+  List
 >;
 
 export type ContextOf<Of extends Needs, Results> = StepContext<
@@ -47,21 +51,25 @@ export type Finished<Returned> = Only<Awaited<Returned>, Finish>['value'];
 export type Own<Returned, Parsed> = [Parsed] extends [never] ? Plain<Returned> : Parsed;
 export type Made<Returned, Instead, Parsed> = Fixed<Own<Returned, Parsed> | Plain<Instead>>;
 
-/** An intersection stays flat in a long chain, where mapped types would nest too deep to check. */
-type With<Base, Key, Entry> = Base extends object
+/**
+ * `Base`, with `Entry` in the place of its `Key`. An intersection stays flat in a long chain, where
+ * mapped types would nest too deep to check.
+ */
+export type WithEntry<Base, Key, Entry> = Base extends object
   ? (Key extends keyof Base ? Omit<Base, Key> : Base) & Entry
   : Entry;
 
 /** The output of a block under `into`. */
 export type Put<Value, Key, Output> = [Key] extends [never]
   ? Output
-  : With<Value, Key, { [Each in Key & string]: Output }>;
+  : WithEntry<Value, Key, { [Each in Key & string]: Output }>;
 
 export type Skips<Returned, Asked> = [Only<Awaited<Returned>, Skip> | Asked] extends [never]
   ? false
   : true;
 
-type Entry<Results, Name, Output, Optional> = Optional extends false
+/** What a block adds to `ctx.results`. */
+export type ResultEntry<Results, Name, Output, Optional> = Optional extends false
   ? { [Each in Name & string]: Output }
   : Name extends keyof Results
     ? { [Each in keyof Pick<Results, Name>]: Output | Results[Name] }
@@ -70,7 +78,7 @@ type Entry<Results, Name, Output, Optional> = Optional extends false
 /** A name that is only known as `string` gives no entry, so that a misspelt key stays an error. */
 export type Listed<Results, Name, Output, Optional> = string extends Name
   ? Results
-  : With<Results, Name, Entry<Results, Name, Output, Optional>>;
+  : WithEntry<Results, Name, ResultEntry<Results, Name, Output, Optional>>;
 
 /** The input of the block that follows. */
 export type NextValue<Value, Returned, Key, Asked, Instead, Parsed> = Fixed<
@@ -98,12 +106,21 @@ export type BodyReturn<Body> =
   Built<Body> extends infer Chain extends AnyChain
     ? Chain extends { '~types': { of: IsInline } }
       ? Chain['~types']['output'] | AsFinish<Chain['~types']['early']>
-      : OutputOf<Chain>
+      : Chain['~types']['output'] | Chain['~types']['early']
     : never;
 
-/** What a concurrent arm, an item or a node gives: a `finish` ends there. */
+/**
+ * What a concurrent arm, an item or a node gives: a `finish` ends there. It avoids `OutputOf`, whose
+ * name would stay on the union and bring the whole chain into hovers and declarations.
+ */
 export type BodyOutput<Body> =
-  Built<Body> extends infer Chain extends AnyChain ? OutputOf<Chain> : never;
+  Built<Body> extends infer Chain extends AnyChain
+    ? Chain['~types']['output'] | Chain['~types']['early']
+    : never;
+
+/** The waits of a body, or of each in a union of bodies. */
+export type BodyWaits<Body> =
+  Built<Body> extends infer Chain extends AnyChain ? ListOf<Chain['~types']['waits']> : never;
 
 export type DataOf<Of> = Part<Of, 'data', Nothing>;
 export type ServicesOf<Of> = Part<Of, 'services', unknown>;

@@ -2,6 +2,7 @@
 
 import type { Needs } from '../../machines/model/context.js';
 import type { BlockOptions } from '../options/policy.js';
+import type { AnyWait, KnownWaits, MoreWaits } from '../run/known-waits.js';
 import type { Chain } from './chain.js';
 import type * as T from './inference.js';
 
@@ -11,6 +12,7 @@ export interface Stage<
   Of extends Needs = Needs,
   Results = unknown,
   Early = unknown,
+  Waits = unknown,
 > {
   input: Input;
   /** What the next block is given. */
@@ -18,15 +20,33 @@ export interface Stage<
   of: Of;
   results: Results;
   early: Early;
+  waits: Waits;
 }
 
 export type Ctx<At extends Stage> = T.ContextOf<At['of'], At['results']>;
+
+/**
+ * The `ctx` of a ready-made step. TypeScript tells a call inside `.step()` the type of `ctx`, and not that
+ * of the input. This is `Context`, but its other branch makes the compiler infer the chain's stage too,
+ * which has the input.
+ */
+export type ReadyMadeContext<Context, At extends Stage> = Context extends unknown
+  ? Context
+  : Ctx<At>;
 
 /** A function of a block's input and `ctx`. */
 export type Fn<At extends Stage, In, Returned> = (input: T.Fixed<In>, ctx: Ctx<At>) => Returned;
 
 /** The chain that an inline body is given. */
-export type Inline<At extends Stage, In> = Chain<In, In, At['of'] & T.IsInline, At['results']>;
+export type Inline<At extends Stage, In, Value = In> = Chain<
+  In,
+  Value,
+  At['of'] & T.IsInline,
+  At['results'],
+  never,
+  T.ServicesOf<At['of'] & T.IsInline>,
+  KnownWaits<never>
+>;
 
 /** The blocks to run in one place: written inline, sharing `data` and `results`, or another chain. */
 export type Body<At extends Stage, In> =
@@ -34,30 +54,34 @@ export type Body<At extends Stage, In> =
   | T.Nested<T.Fixed<In>, At['of']>;
 
 /** A body that gives what it takes, unless it finishes with `Ends`. */
-export type Cycle<At extends Stage, State, Ends> =
-  | ((chain: Inline<At, State>) => T.Typed<State, State, T.ServicesOf<At['of']>, Ends>)
-  | T.Nested<State, At['of'], State>;
+export type Cycle<At extends Stage, State, Ends, List = AnyWait> =
+  | ((
+      chain: Inline<At, State>,
+    ) => T.Typed<State, State, T.ServicesOf<At['of']>, Ends, unknown, List>)
+  | T.Nested<State, At['of'], State, List>;
 
-/** The options of every block, for one that gives `Returned`. */
-export type Options<At extends Stage, In, Returned, Key, Asked, Instead, Parsed> = BlockOptions<
-  At['value'],
-  Ctx<At>,
+/** The options of every block, for one that gives `Returned`. `Spare` lists its fallback's waits. */
+export type Options<
+  At extends Stage,
   In,
-  T.Fixed<Returned>,
+  Returned,
   Key,
   Asked,
   Instead,
-  Parsed
->;
+  Parsed,
+  Spare,
+> = BlockOptions<At['value'], Ctx<At>, In, T.Fixed<Returned>, Key, Asked, Instead, Parsed, Spare>;
 
-/** The chain, with one more block. As with `Fixed`, the detour keeps inference out of it. */
-export type Then<At extends Stage, Name, Returned, Key, Asked, Instead, Parsed> = [
+/** The chain, with one more block and the waits in it. As with `Fixed`, the detour keeps inference out of it. */
+export type Then<At extends Stage, Name, Returned, Key, Asked, Instead, Parsed, List> = [
   Chain<
     At['input'],
     T.NextValue<At['value'], Returned, Key, Asked, Instead, Parsed>,
     At['of'],
     T.NextResults<At['results'], Name, At['value'], Returned, Key, Asked, Instead, Parsed>,
-    At['early'] | T.Finished<Returned | Instead>
+    At['early'] | T.Finished<Returned | Instead>,
+    T.ServicesOf<At['of']>,
+    MoreWaits<At['waits'], List>
   >,
 ][Name extends unknown ? 0 : never];
 

@@ -31,7 +31,7 @@ export type Hook<Input, Ctx> =
   | { run: (input: Input, ctx: Ctx) => unknown; retry?: Retry<Input, Ctx>; timeout?: Duration };
 
 /** The options that shape what a block hands on. Each one's type parameter is inferred from it. */
-export interface Shaping<Value, Ctx, Returned, Key, Asked, Instead, Parsed> {
+export interface Shaping<Value, Ctx, Returned, Key, Asked, Instead, Parsed, Spare> {
   /** The output becomes `{ ...input, [key]: output }`. */
   into?: Key;
   /** Asked once, before anything else. A false answer skips the block. */
@@ -39,7 +39,7 @@ export interface Shaping<Value, Ctx, Returned, Key, Asked, Instead, Parsed> {
   /** Stands in for the block after its last attempt has failed. Never runs for a cancel. */
   fallback?:
     | ((error: unknown, input: Value, ctx: Ctx) => Instead | Fixed<MaybePromise<Returned>>)
-    | Nested<{ error: unknown; input: Value }, Ctx, Instead>;
+    | Nested<{ error: unknown; input: Value }, Ctx, Instead, Spare>;
   /** A mismatch is a `ValidationError`, which is not retried. */
   output?: Schema<Parsed>;
 }
@@ -58,14 +58,15 @@ export interface Handling<Value, Ctx, Input, Output> {
   description?: string;
 }
 
-export type BlockOptions<Value, Ctx, Input, Returned, Key, Asked, Instead, Parsed> = Shaping<
+export type BlockOptions<Value, Ctx, Input, Returned, Key, Asked, Instead, Parsed, Spare> = Shaping<
   Value,
   Ctx,
   Own<Returned, never>,
   Key,
   Asked,
   Instead,
-  Parsed
+  Parsed,
+  Spare
 > &
   Handling<Value, Ctx, Input, Fixed<Put<Value, Key, Made<Returned, Instead, Parsed>>>>;
 

@@ -24,7 +24,7 @@ export interface Queue {
     this: void,
     chain: Of,
     ...args: RunArgs<InputOf<Of>, Of['~types']['of'], SubmitOptions>
-  ): Run<OutputOf<Of>, DataOf<Of['~types']['of']>>;
+  ): Run<OutputOf<Of>, DataOf<Of['~types']['of']>, Of['~types']['waits']>;
   /** Resolves when no run is left, counting those that are submitted meanwhile. Never rejects. */
   drain(this: void): Promise<void>;
   /** Cancels every run, queued or not, and resolves when those have ended. The queue stays open. */

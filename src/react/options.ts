@@ -8,7 +8,7 @@ import type { Run } from '../run/handle.js';
 
 export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
 type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
-export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>>;
+export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>, Of['~types']['waits']>;
 export type RunOptionsOf<Of extends AnyChain> = RunOptions<DataIn<Of>, ServicesIn<Of>>;
 export type OpenOptionsOf<Of extends AnyChain> = Omit<
   RestoreOptions<DataIn<Of>, ServicesIn<Of>>,

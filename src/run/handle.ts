@@ -119,7 +119,7 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
       await run.journal.saver?.saved();
     },
     [STATE]: getRun,
-  } as Run;
+  } as Omit<Run, 'wait'> as Run;
 }
 
 /** The output of a run that completed. Throws for any other. */

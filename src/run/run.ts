@@ -2,11 +2,19 @@ import type { ActorRefFrom } from 'xstate';
 import type { RunEvent, RunEventType } from '../../machines/record/events.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunDebugger } from './debug.js';
+import type {
+  AnswerFor,
+  KnownWaits,
+  ListOf,
+  PromptFor,
+  WaitHandle,
+  WaitName,
+} from './known-waits.js';
 import type { RunSnapshot } from './snapshot.js';
 import type { ChainMachine } from './start.js';
 
 /** One run of a chain. Its methods may be passed around alone. A command that does not apply is ignored. */
-export interface Run<Output = unknown, Data = unknown> {
+export interface Run<Output = unknown, Data = unknown, out Waits = KnownWaits> {
   readonly id: string;
   readonly actor: ActorRefFrom<ChainMachine<unknown, Output, Data>>;
   /** Never rejects. */
@@ -21,6 +29,19 @@ export interface Run<Output = unknown, Data = unknown> {
   cancel(this: void, reason?: unknown): void;
   /** Answers a `waitFor`. Rejects, and changes nothing, if it is not open or its schema refuses. */
   answer(this: void, idOrPath: string, value?: unknown): Promise<void>;
+  /**
+   * The first open `waitFor` of that name at any depth, now or when one opens. Rejects if the run ends
+   * or `signal` aborts first. Where the chain's waits are not known, any name compiles.
+   *
+   * @example
+   * const { prompt, answer } = await run.wait('approve');
+   * await answer(prompt.total < 100);
+   */
+  wait<Name extends WaitName<ListOf<Waits>>>(
+    this: void,
+    name: Name,
+    options?: { signal?: AbortSignal | undefined },
+  ): Promise<WaitHandle<PromptFor<ListOf<Waits>, Name>, AnswerFor<ListOf<Waits>, Name>>>;
   /** The same object until something changes. */
   getSnapshot(this: void): RunSnapshot<Data>;
   /** Hears of each change of status at once, and of other changes in batches. Returns how to stop. */

@@ -47,7 +47,7 @@ const longChain = (wrongAt?: number) =>
 
 describe('types', { timeout: 120_000 }, () => {
   // A line after @ts-expect-error that compiles is an error too, so each file holds both halves.
-  it.each(['steps.ts', 'blocks.ts', 'durable.ts', 'ready-made.ts'])(
+  it.each(['steps.ts', 'blocks.ts', 'durable.ts', 'ready-made.ts', 'waits.ts'])(
     'accept and reject what %s says',
     (name) => {
       expect(errorsOf(name)).toEqual([]);
@@ -56,6 +56,16 @@ describe('types', { timeout: 120_000 }, () => {
 
   it('hold through 100 blocks with nesting and schemas, and can be declared', () => {
     expect(errorsOf('long.ts', longChain(), { declaration: true })).toEqual([]);
+  });
+
+  it('hold through 100 waits, and list them where a name is misspelt', () => {
+    const waits = Array.from({ length: 100 }, (_, n) => `.waitFor('w${n}', { prompt: ${n} })`);
+    const source = `import { chain } from 'stepchart';
+      const run = chain('long')${waits.join('')}.start(undefined);
+      export const prompt: 99 = (await run.wait('w99')).prompt;
+      void run.wait('v0');`;
+    const messages = errorsOf('long.ts', source).map(({ message }) => message);
+    expect(messages).toEqual([expect.stringMatching(/'"v0"' is not assignable .* '"w\d+" \| "w/)]);
   });
 
   it('give one readable error, at the wrong step of the 100', () => {
