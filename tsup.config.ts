@@ -23,7 +23,8 @@ export default defineConfig((flags) => ({
     compilerOptions: { ignoreDeprecations: '6.0' },
   },
   clean: true,
-  external: [/^node:/],
+  // The declarations of one entry point import those of another by the package's name.
+  external: [/^node:/, /^stepchart($|\/)/],
   removeNodeProtocol: false,
   // These are ES modules only, which not every loader of CommonJS can require.
   noExternal: [/^@marcbachmann\/cel-js/, 'get-east-asian-width'],

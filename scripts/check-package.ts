@@ -45,6 +45,10 @@ function checkInstall(label: string, project: string, source: string): void {
   check(`${label}: its command runs a document`, () => greet(project, 'greet.yaml'));
   // Only now, so that the checks above show that nothing else needs them.
   check(`${label}: takes its optional peers`, () => add(project, ...optionalPeers));
+  check(`${label}: a library can declare all that it infers, as ESM and as CommonJS`, () => {
+    add(project, '@types/node@20');
+    compile(project, '--module', 'nodenext', '--types', 'node', 'exported.mts', 'exported.cts');
+  });
   check(`${label}: its command runs a TypeScript module`, () => greet(project, 'greet.ts'));
   check(`${label}: nests chains made by require and by import`, () =>
     execute(project, ['both-formats.js', ...specifiers]),

@@ -39,7 +39,7 @@ function checkTypes(project: string, release: string): void {
     names.flatMap((name) => [`${name}.mts`, `${name}.cts`]);
 
   check(`TypeScript ${version}: type-checks under NodeNext, as ESM and as CommonJS`, () => {
-    const programs = inBothFormats('program', 'inspector', 'hooks', 'adapters');
+    const programs = inBothFormats('program', 'inspector', 'hooks', 'adapters', 'exported');
     tsc('--module', 'nodenext', '--types', 'node', ...programs);
   });
   check(`TypeScript ${version}: type-checks for a bundler`, () => {
@@ -52,6 +52,7 @@ function checkTypes(project: string, release: string): void {
       'program.ts',
       'hooks.ts',
       'adapters.ts',
+      'exported.ts',
     );
   });
 }

@@ -31,6 +31,8 @@ export { chain, type Chain } from './builder/chain.js';
 export type { AnyChain, InputOf, OutputOf } from './builder/inference.js';
 // The declaration of a generic helper names these. Spelt out, it would grow tenfold with each block.
 export type { Fixed, NextValue, ResultEntry, WithEntry } from './builder/inference.js';
+// An interface cannot be spelt out, and a step may return its `ctx`.
+export type { Context as ResolvedContext } from '../machines/model/context.js';
 // TypeScript infers through this name, so the entry points of ready-made steps cannot each have a copy.
 export type { ReadyMadeContext } from './builder/stage.js';
 export type { Codec } from '../machines/model/tree.js';

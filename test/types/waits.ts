@@ -148,7 +148,8 @@ declare const stated: Run<1, 1, KnownWaits<{ name: 'ask'; prompt: { n: number };
 is<Ask>()(await stated.wait('ask'));
 
 // Waits never decide what fits a type.
-let growing = chain('growing');
+/* eslint-disable no-useless-assignment -- The assignments are what is tested. */
+export let growing = chain('growing');
 growing = growing.waitFor('a');
 growing = ['b', 'c'].reduce((c, name) => c.waitFor(name, { prompt: name }), growing);
 let swapped = numbers.group('g', asking);
