@@ -20,8 +20,9 @@ import { completed, SKIPPED } from './model/outcome.js';
 import { validate } from './model/schema.js';
 import type { Block } from './model/tree.js';
 import { settle } from './record/attempts.js';
+import { callsUserCode } from './record/backoff.js';
 import type { Lane } from './record/lane.js';
-import { retryStates, toRetry } from './retry.js';
+import { askStates, retryStates, toRetry } from './retry.js';
 import { toUnwind, unwindState } from './unwind.js';
 
 /** The two ways out of a block. Both must close it. */
@@ -134,9 +135,9 @@ function attempts(
     exit,
   ];
   const toSettle = first('settleAttempt', [hasSettle ? { target: `${at}.$settle` } : exit]);
-  const done = checksOutput
-    ? [{ guard: 'hasOutput', target: `${at}.$output` }, ...toSettle]
-    : toSettle;
+  const asks = !isStep && callsUserCode(retry);
+  const ended = asks ? [{ target: `${at}.$ended` }] : toSettle;
+  const done = checksOutput ? [{ guard: 'hasOutput', target: `${at}.$output` }, ...ended] : ended;
   const attempt = block.pattern.attempt(block, { chart, at, done, verdict });
   const { initial = '$running', states = { $running: {} } } = attempt;
 
@@ -147,11 +148,12 @@ function attempts(
       ...(checksInput && {
         $input: chart.working(`${at}.$input`, 'checkInput', [
           { guard: 'isCompleted', target: `${at}.${initial}`, actions: ['takeInput'] },
-          ...toSettle,
+          ...ended,
         ]),
       }),
       ...states,
-      ...(checksOutput && { $output: chart.working(`${at}.$output`, 'checkOutput', toSettle) }),
+      ...(checksOutput && { $output: chart.working(`${at}.$output`, 'checkOutput', ended) }),
+      ...(asks && askStates(chart, at, toSettle)),
       ...(hasSettle && {
         $settle: { always: [...(block.unwinds ? [toUnwind(`${at}.$rollback`)] : []), ...verdict] },
       }),

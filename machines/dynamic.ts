@@ -8,14 +8,16 @@ import { callActor } from './actors/call.js';
 import type { Caller } from './actors/job.js';
 import type { Pattern } from './chart.js';
 import { checkFit } from './journal/fit.js';
+import type { StepContext } from './model/context.js';
 import { LimitError, ValidationError } from './model/errors.js';
-import { completed, type Completed, type Outcome } from './model/outcome.js';
-import { andThen } from './model/thenable.js';
+import { completed, type Completed } from './model/outcome.js';
+import { andThen, type MaybePromise } from './model/thenable.js';
 import { MAX_DEPTH, type Body, type Callback } from './model/tree.js';
 import { capital, quote, show } from './model/wording.js';
 import { Bodies, listed } from './pool/bodies.js';
 import { poolActor } from './pool/pool.js';
 import type { PoolBlock } from './pool/roster.js';
+import type { BlockFrame } from './record/block-frame.js';
 import type { Lane } from './record/lane.js';
 
 export interface DynamicBlock extends PoolBlock {
@@ -24,7 +26,7 @@ export interface DynamicBlock extends PoolBlock {
   readonly bodyOf: (built: unknown) => Body | undefined;
 }
 
-function readChain(built: unknown, { frame }: Lane): Outcome {
+function readChain(built: unknown, { frame }: Pick<Lane, 'frame'>): Completed {
   const body = (frame.block as DynamicBlock).bodyOf(built);
   if (!body?.header) {
     throw new ValidationError(
@@ -37,11 +39,15 @@ function readChain(built: unknown, { frame }: Lane): Outcome {
   );
 }
 
-function buildAgain(lane: Lane, call: Caller): unknown {
-  const { frame } = lane;
-  return andThen((frame.block as DynamicBlock).build(frame.input, call.context()), (built) => {
-    const body = (readChain(built, lane) as Completed).output as Body;
-    checkFit(body, frame.page, lane.run.settings.chain);
+/** Calls the block's function again, for a run that has been stored since. */
+export function buildBody(frame: BlockFrame, ctx: StepContext): MaybePromise<Body> {
+  const built = (frame.block as DynamicBlock).build(frame.input, ctx);
+  return andThen(built, (chain) => readChain(chain, { frame }).output) as MaybePromise<Body>;
+}
+
+function buildAgain({ frame, run }: Lane, call: Caller): unknown {
+  return andThen(buildBody(frame, call.context()), (body) => {
+    checkFit(body, frame.page, run.settings.chain);
     return body;
   });
 }

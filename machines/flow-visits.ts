@@ -40,6 +40,7 @@ interface Visits extends Progress {
 interface Between extends Pick<Visits, 'perNode' | 'outputs' | 'node'> {
   readonly value: unknown;
   readonly caught: unknown;
+  readonly recovers?: string | undefined;
 }
 
 const flowOf = ({ frame }: Lane): FlowBlock => frame.block as FlowBlock;
@@ -91,19 +92,20 @@ function leaveBehind(lane: Lane, visits: Visits): void {
       node,
       value: body.value,
       caught: body.caught,
+      recovers: body.recovers,
     });
   }
   visits.forgettable = false;
   const summary = takeSummary(frame, done);
   if (!summary) return;
-  const { value, caught, perNode, outputs, node: ahead } = summary.state as Between;
+  const { value, caught, recovers, perNode, outputs, node: ahead } = summary.state as Between;
   Object.assign(visits, {
     done: summary.to,
     node: ahead,
     perNode: new Map(perNode),
     outputs: new Map(outputs),
   });
-  Object.assign(body, { value, caught });
+  Object.assign(body, { value, caught, recovers });
   showOutputs(lane, visits);
 }
 
@@ -140,6 +142,7 @@ export function closeVisit(lane: Lane): void {
   visits.since = lane.run.journal.cursor;
   visits.perNode.set(block.name, (visits.perNode.get(block.name) ?? 0) + 1);
   body.caught = caught ? outcome.error : lane.frame.caught;
+  body.recovers = caught ? node.path : lane.frame.recovers;
   if (caught) {
     lane.run.record.addError(outcome);
     return headFor(lane, exits.catch ?? null);

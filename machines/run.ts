@@ -13,12 +13,12 @@
  */
 
 import { Task, taskActor } from './actors/task.js';
-import { soon } from './actors/turn.js';
 import type { Page } from './journal/page.js';
 import { callActor } from './actors/call.js';
 import { bodyStates, type BodyStates } from './body.js';
 import type { Chart, Implementations } from './chart.js';
 import type { TimeoutError, ValidationError } from './model/errors.js';
+import { stateKey } from './model/names.js';
 import { toStepError } from './model/outcome.js';
 import type { Body } from './model/tree.js';
 import { messageOf } from './model/wording.js';
@@ -27,6 +27,7 @@ import type { Edit } from './record/debugger.js';
 import type { Ending } from './record/result.js';
 import type { Lane } from './record/lane.js';
 import type { RunState } from './record/run-state.js';
+import { undoAgainStates } from './undo-again.js';
 
 /** The events that a chain's machine takes. */
 export type ChainEvent =
@@ -99,7 +100,9 @@ class SaveResult extends Task {
     const { run, lane } = this;
     run.gate.busy++;
     run.decide(endingOf(lane));
-    run.journal.saver?.whenSaved(() => soon(() => run.result ?? this.deliver(lane.outcome)));
+    run.journal.saver?.whenSaved(() =>
+      run.scheduler.soon(() => run.result ?? this.deliver(lane.outcome)),
+    );
   }
 }
 
@@ -133,6 +136,12 @@ export function rootStates(chart: Chart, at: string, body: Body): BodyStates {
   const always = [{ guard: 'breaksAtEnd', target: `${at}.$break` }, ...($end?.always ?? [])];
   const $break = chart.working(`${at}.$break`, 'breakAtEnd', [{ target: `${at}.$end` }]);
   const $save = chart.working(`${at}.$save`, 'saveResult', toFinal);
+  const { $start } = states;
+  if (body.unwinds && $start?.invoke) {
+    const [toUndos, undos] = undoAgainStates(chart, at, stateKey(body.blocks[0]?.name ?? ''));
+    const invoke = { ...$start.invoke, onDone: [toUndos, ...$start.invoke.onDone] };
+    Object.assign(states, undos, { $start: { ...$start, invoke } });
+  }
   const ends = { $break, $save, $completed: final, $failed: final, $cancelled: final };
   return { initial, states: { ...states, $end: { ...$end, always }, ...ends } };
 }

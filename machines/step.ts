@@ -23,6 +23,7 @@ const attempt = callActor({
   hold: 'pausing',
   begins: true,
   hasEffect: true,
+  settles: true,
   run: ({ frame }, call) => callStep(frame, call),
   read: outcomeOf,
   conclude,

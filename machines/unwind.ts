@@ -7,12 +7,12 @@
  */
 
 import type { Chart, Implementations, State, Transition } from './chart.js';
-import { succeeded } from './model/outcome.js';
-import { checkRetryInTime } from './record/attempts.js';
+import { succeeded, type Failed } from './model/outcome.js';
+import { reviewRetry } from './record/attempts.js';
 import { BlockFrame } from './record/block-frame.js';
 import type { Lane } from './record/lane.js';
 import type { Hook } from './record/ledger.js';
-import { reportUndone } from './record/reporting.js';
+import { reportHookFailed, reportUndone } from './record/reporting.js';
 import { retryStates, toRetry } from './retry.js';
 import { step } from './step.js';
 
@@ -36,31 +36,46 @@ function hookInput({ kind, target }: Hook): unknown {
   };
 }
 
-function openHook(lane: Lane): void {
-  const hook = lane.hook ? undefined : nextHook(lane);
-  if (!hook) return;
+/** Puts the frame of a hook in front of the lane's block. */
+export function enterHook(lane: Lane, hook: Hook, input: unknown): void {
   const { body, position } = hook.target;
-  lane.hook = new BlockFrame(body, position, { ...hook, input: hookInput(hook) });
+  lane.hook = new BlockFrame(body, position, { ...hook, input });
   lane.run.record.watchers.tell({ frame: lane.hook, ended: false });
 }
 
-function closeHook(lane: Lane): void {
+/** Takes it away again, and tells how it has ended. Gives its failure, if it has one. */
+export function leaveHook(lane: Lane): Failed | undefined {
   const { frame } = lane;
-  const { hook, outcome, run } = frame;
+  const { outcome, run } = frame;
+  const { kind, target } = frame.hook as Hook;
+  const failure = outcome.status === 'failed' ? outcome : undefined;
   lane.hook = undefined;
-  if (!hook) return;
   run.record.watchers.tell({ frame, ended: true });
-  const { kind, target } = hook;
-  if (kind === 'undo') target.owesUndo = false;
-  else target.owing().cleanup = false;
-  run.keys.noteRun(kind, target);
-  if (outcome.status === 'failed') {
-    run.record.addError(outcome);
-    if (!lane.inBlock && lane.body.outcome?.status === 'completed') lane.body.end(outcome);
+  // Work that still stands keeps its key.
+  if (kind === 'cleanup' || !failure) run.keys.noteRun(kind, target);
+  if (failure) {
+    run.record.addError(failure);
+    reportHookFailed(target, kind, failure.error);
   } else if (kind === 'undo') {
     reportUndone(target);
   }
-  if (lane.inBlock) checkRetryInTime(lane.frame, run.journal.time);
+  return failure;
+}
+
+function openHook(lane: Lane): void {
+  const hook = lane.hook ? undefined : nextHook(lane);
+  if (hook) enterHook(lane, hook, hookInput(hook));
+}
+
+function closeHook(lane: Lane): void {
+  const { frame, run } = lane;
+  const { kind, target } = frame.hook as Hook;
+  const failure = leaveHook(lane);
+  if (kind === 'undo') target.owesUndo = false;
+  else target.owing().cleanup = false;
+  if (failure && kind === 'undo') run.addFailedUndo(frame, target, failure);
+  if (lane.inBlock) reviewRetry(lane.frame, run.journal.time);
+  else if (failure && lane.body.outcome?.status === 'completed') lane.body.end(failure);
 }
 
 const unwind: Implementations = {
@@ -72,11 +87,14 @@ export const toUnwind = (target: string): Transition => ({ guard: 'hasHookToRun'
 
 export function unwindState(chart: Chart, at: string, back: string): State {
   chart.use(unwind);
+  return { entry: ['openHook'], ...hookState(chart, at, { target: back, actions: ['closeHook'] }) };
+}
+
+/** Runs the hook that the lane has entered, and leaves by `close`. */
+export function hookState(chart: Chart, at: string, close: Transition): State {
   chart.use(step);
-  const close = { target: back, actions: ['closeHook'] };
   const hook = chart.working(at, 'attempt', [toRetry(`${at}.$backoff`), close]);
   return {
-    entry: ['openHook'],
     ...hook,
     initial: '$running',
     states: { $running: {}, ...hook.states, ...retryStates(chart, at, true, [close]) },

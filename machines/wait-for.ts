@@ -5,7 +5,6 @@
  */
 
 import { callActor } from './actors/call.js';
-import { soon } from './actors/turn.js';
 import { waitActor, type Waiting } from './actors/wait.js';
 import type { Pattern } from './chart.js';
 import { reportWaiting } from './record/reporting.js';
@@ -13,31 +12,25 @@ import { openingId, type WaitBlock } from './record/waits.js';
 
 const awaitAnswer: Waiting = ({ frame, run, value: prompt }, end, since) => {
   const { waits, journal, gate } = run;
-  const block = frame.block as WaitBlock;
-  const early = waits.early(block, frame.path);
-  if (early) return void end(early.answer, early.useUp);
+  const known = waits.known(frame);
+  if (known) return void end(known.answer, known.take);
   const id = openingId(frame.path, since.seq);
-  const shown = { id, path: frame.path, prompt };
   const saver = frame.note?.wait?.id === id ? undefined : journal.saver;
   const untold = journal.capture(() => reportWaiting(frame, { id, prompt }));
   if (frame.note) frame.note.wait = { id, prompt };
-  let calledOff = false;
+  const opening = waits.open(frame, { id, path: frame.path, prompt }, end);
   const show = (): void => {
-    if (calledOff || run.result) return;
-    waits.open(frame, shown, end);
+    if (run.result || !waits.show(opening)) return;
     for (const tell of untold.splice(0)) journal.afterwards(tell);
   };
   if (saver) {
     // Whoever sees the wait may answer it from another process, so the store must have it first.
     gate.opening++;
-    saver.whenSaved(() => soon(() => (gate.opening--, show(), run.rest())));
+    saver.whenSaved(() => run.scheduler.soon(() => (gate.opening--, show(), run.rest())));
   } else {
     show();
   }
-  return () => {
-    calledOff = true;
-    waits.close(shown);
-  };
+  return () => waits.close(opening);
 };
 
 export const waitFor: Pattern = {

@@ -1,7 +1,8 @@
 import type { AnyActorScope } from 'xstate';
 import type { StepContext } from '../model/context.js';
 import { CancelledError } from '../model/errors.js';
-import { CANCELLED, completed, failed, isError, type Outcome } from '../model/outcome.js';
+import { CANCELLED, completed, failed, type Outcome } from '../model/outcome.js';
+import { isError } from '../model/realms.js';
 import { isThenable } from '../model/thenable.js';
 import { capital } from '../model/wording.js';
 import { checkInto } from '../record/attempts.js';
@@ -13,7 +14,6 @@ import { Invocation, type Viewpoint } from './context.js';
 import type { Caller, Job } from './job.js';
 import { RecordedCall } from './recorded-call.js';
 import { taskActor, type TaskActor } from './task.js';
-import { inTurn } from './turn.js';
 
 /**
  * The one way in to user code. A call asks the record first, then the gate, and watches its scope while
@@ -56,8 +56,9 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
       this.run.gate[counter]--;
       if (!this.over && !this.run.result) this.#launch();
     };
-    if (this.run.journal.quiet) this.run.journal.afterwards(() => inTurn(launch));
-    else inTurn(launch);
+    const { journal, scheduler } = this.run;
+    if (journal.quiet) journal.afterwards(() => scheduler.inTurn(launch));
+    else scheduler.inTurn(launch);
   }
 
   release(): void {
@@ -126,7 +127,7 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     const timed = begins && job.hasEffect && lane.frame.scope !== lane.frame.outer;
     const restart = timed ? lane.frame.scope.postpone?.() : undefined;
     saver.whenSaved(() =>
-      inTurn(() => {
+      run.scheduler.inTurn(() => {
         if (frame) run.record.unsaved.delete(frame);
         if (run.result) return;
         restart?.();

@@ -1,6 +1,6 @@
 import type { Clock } from '../model/clock.js';
 import type { LogLevel, StepContext, StepLog } from '../model/context.js';
-import { ValidationError } from '../model/errors.js';
+import { ValidationError, type StepError } from '../model/errors.js';
 import { capital, show } from '../model/wording.js';
 import type { BlockFrame } from '../record/block-frame.js';
 import { Writes, type Values } from '../record/data.js';
@@ -91,6 +91,10 @@ class Members {
   }
   get error(): unknown {
     return this.#frame.caught;
+  }
+  get undoErrors(): StepError[] {
+    const { recovering, run } = this.#frame;
+    return (recovering !== undefined && run.failedUndos?.errorsInside(recovering)) || [];
   }
   get results(): Record<string, unknown> {
     return (this.#results ??= toResults(this.#call.viewpoint?.earlier ?? this.#frame.earlier));

@@ -1,3 +1,4 @@
+import type { Page } from '../journal/page.js';
 import type { StepContext } from '../model/context.js';
 import type { Outcome } from '../model/outcome.js';
 import type { BlockFrame } from '../record/block-frame.js';
@@ -14,6 +15,10 @@ export interface Job {
   readonly hasEffect?: boolean;
   /** Under this name its answer is recorded, and is not asked for again. */
   readonly decision?: string;
+  /** Where its moves are filed, if that is not with its block. */
+  page?(lane: Lane): Page;
+  /** Its `conclude` settles the block's attempt, so the retry policy is asked first. */
+  readonly settles?: boolean;
   run(lane: Lane, call: Caller): unknown;
   /** Turns what `run` gave into an outcome. It may throw. */
   read?(value: unknown, lane: Lane): Outcome;

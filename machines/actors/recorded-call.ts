@@ -5,6 +5,7 @@ import { begin, fastForward, nextAttempt, useUp } from '../journal/resuming.js';
 import { completed, failed, SKIPPED, type Outcome } from '../model/outcome.js';
 import { andThen } from '../model/thenable.js';
 import { forgetAttempt } from '../record/attempts.js';
+import { askRetry, mustAskRetry } from '../record/backoff.js';
 import type { BlockFrame } from '../record/block-frame.js';
 import type { Values, Writes } from '../record/data.js';
 import type { Lane } from '../record/lane.js';
@@ -40,6 +41,7 @@ export abstract class RecordedCall extends Task {
   }
 
   override get page(): Page {
+    if (this.job.page) return this.job.page(this.lane);
     return this.role === 'startBody' || !this.frame ? this.lane.body.page : this.frame.page;
   }
 
@@ -118,10 +120,13 @@ export abstract class RecordedCall extends Task {
       // Others may have written since, so that a reducer refuses the combination.
       if (outcome.status !== 'cancelled') saved = outcome = failed(error);
     }
+    if (job.settles && frame && mustAskRetry(frame, outcome)) {
+      return askRetry(frame, outcome, () => this.conclude(outcome, ended));
+    }
     const move: Unfiled<EndMove> = { kind: 'end', role, outcome: saved };
-    const unknown = ended.abandoned
-      ? invocation !== undefined || this.inFlight
-      : this.inFlight && !invocation;
+    // Only a repeat that completes tells what became of the call that was cut off.
+    const stillLost = this.inFlight && (!invocation || outcome.status !== 'completed');
+    const unknown = stillLost || (ended.abandoned && invocation !== undefined);
     if (unknown && job.hasEffect) move.uncertain = true;
     if (job.stored && invocation?.saw) move.saw = invocation.saw;
     this.end(move, () => {
@@ -203,17 +208,18 @@ export abstract class RecordedCall extends Task {
     const { saver } = this.run.journal;
     const who = (this.frame ?? this.lane.body).subject;
     if (outcome.status === 'completed') saver?.check(outcome.output, `the output of ${who}`);
-    if (outcome.status === 'failed') saver?.check(outcome.error, `what ${who} threw`);
     for (const patch of writes?.added ?? []) saver?.check(patch, `the data that ${who} wrote`);
   }
 
   /** For user code that a restore has to call again. It sees the data that it saw, and writes nothing. */
   #recaller(saw: Values | undefined): Caller {
-    const invocation = Object.assign(new Invocation(this.lane.frame), { ended: true, pinned: saw });
+    let made: Invocation | undefined;
+    const invocation = (): Invocation =>
+      (made ??= Object.assign(new Invocation(this.lane.frame), { ended: true, pinned: saw }));
     return {
       check: () => undefined,
-      context: () => invocation.context(),
-      abort: (reason) => invocation.abort(reason),
+      context: () => invocation().context(),
+      abort: (reason) => invocation().abort(reason),
     };
   }
 }

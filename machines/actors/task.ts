@@ -5,7 +5,6 @@ import type { Player } from '../journal/replay.js';
 import type { Outcome } from '../model/outcome.js';
 import { LANE, type Lane, type LaneContext } from '../record/lane.js';
 import type { RunState } from '../record/run-state.js';
-import { soon } from './turn.js';
 
 const DONE = { type: 'stepchart.done' };
 
@@ -74,7 +73,7 @@ export abstract class Task implements Player {
   protected soon(end: () => void): void {
     this.over = true;
     this.run.gate.busy++;
-    soon(() => {
+    this.run.scheduler.soon(() => {
       this.run.gate.busy--;
       if (!this.run.result) end();
     });

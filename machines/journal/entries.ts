@@ -194,6 +194,54 @@ export interface Count extends Filed {
   kind: 'count';
   name: string;
   count: number;
+  /** It stands for this many rounds or items in a row, from the first index in its name on. */
+  span?: number;
+}
+
+/** The answer to a wait with `keep`. `undone` is how often the wait had been undone before. */
+export interface KeptAnswer extends Filed {
+  kind: 'answer';
+  target: string;
+  answer: unknown;
+  undone: number;
+}
+
+/** The attempt that began with the move `begun` has ended, and `retry.on` or `retry.delay` is asked. */
+export interface Asking extends Filed {
+  kind: 'asking';
+  begun: number;
+}
+
+/** What a block's `ctx` showed. Each number but `index` is the `seq` of a `value` entry. */
+export interface SavedContext {
+  path: string;
+  index: number;
+  /** For the block of the undo, its output. */
+  input: number;
+  chainInput: number;
+  error: number;
+  results: [name: string, value: number][];
+  data: [key: string, value: number][];
+}
+
+/** An undo that has failed for good, with all that it takes to run it again. */
+export interface FailedUndo extends Filed {
+  kind: 'failedUndo';
+  failure: Failed;
+  /** The `seq` of the move in which it failed. */
+  move: number;
+  key: string;
+  /** The `dynamic` blocks around it, outermost first. */
+  builders: SavedContext[];
+  target: SavedContext;
+  /** The run is being retried, and has to run it first. */
+  again?: boolean;
+}
+
+/** A value that failed undos refer to, so that thousands of them store it once. */
+export interface ValueEntry extends Filed {
+  kind: 'value';
+  value: unknown;
 }
 
 export interface Early extends Filed {
@@ -216,6 +264,10 @@ export type Entry =
   | Entered
   | ErrorEntry
   | Count
+  | KeptAnswer
+  | Asking
+  | FailedUndo
+  | ValueEntry
   | Early;
 
 export type EntryOf<Kind extends Entry['kind']> = Entry & { kind: Kind };

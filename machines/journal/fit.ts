@@ -4,6 +4,7 @@ import { RestoreError } from '../model/errors.js';
 import { findPlace } from '../model/lookup.js';
 import type { Body } from '../model/tree.js';
 import { quote, show } from '../model/wording.js';
+import { UNDOS_PAGE } from '../record/failed-undos.js';
 import type { Kept, Entered, Note } from './entries.js';
 import type { Page } from './page.js';
 
@@ -59,6 +60,15 @@ export function checkFit(body: Body, page: Page, chain: string): void {
     }
   };
   visit(page);
+  for (const { again, builders, target } of page.children?.get(UNDOS_PAGE)?.all('failedUndo') ??
+    []) {
+    const block = findPlace(body, (builders[0] ?? target).path)?.block;
+    const isThere = builders.length > 0 ? block?.pattern.kind === 'dynamic' : block?.policy.undo;
+    if (again && !isThere)
+      differences.add(
+        `the undo of ${quote(target.path)}, which failed and has to run again, is gone`,
+      );
+  }
   if (differences.size === 0) return;
   const shown = [...differences].slice(0, DIFFERENCES_IN_MESSAGE);
   if (differences.size > shown.length) shown.push(`and ${differences.size - shown.length} more`);

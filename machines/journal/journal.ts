@@ -13,6 +13,8 @@ export interface Saver {
   whenSaved(callback: () => void): void;
   /** The same as a promise, which rejects with the store's refusal. */
   saved(): Promise<void>;
+  /** The run has been told to stop: from now on, a write that takes too long counts as refused. */
+  limitWaiting(): void;
   /** Throws a `ValidationError` if the value cannot be stored. `what` names it. */
   check(value: unknown, what: string): void;
 }

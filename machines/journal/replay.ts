@@ -29,7 +29,14 @@ export interface Player {
 }
 
 /** The checks that a changed chain may gain or lose on a block that is under way. */
-const OPTIONAL = new Set(['when', 'checkInput', 'checkOutput', 'startBody', 'beforeRetry']);
+const OPTIONAL = new Set([
+  'when',
+  'checkInput',
+  'checkOutput',
+  'startBody',
+  'askRetry',
+  'beforeRetry',
+]);
 
 const PASS = { kind: 'pass', outcome: SKIPPED } as Move;
 

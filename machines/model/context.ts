@@ -1,3 +1,5 @@
+import type { StepError } from './errors.js';
+
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error';
 
 export type StepLog = Readonly<
@@ -51,6 +53,11 @@ export interface Context<Data, Services, Results, ChainInput> {
   readonly data: Readonly<Data>;
   /** In a flow node that a `catch` led to: what the failed node threw. */
   readonly error: unknown;
+  /**
+   * In a `fallback`, and in a flow node that a `catch` led to: the undos inside the failed block that have
+   * failed too. Their work still stands. Elsewhere it is empty.
+   */
+  readonly undoErrors: readonly StepError[];
   /** Writes shared data. The write shows here at once, and to others when this attempt ends. */
   set(this: void, patch: Patch<Data>): void;
   readonly log: StepLog;

@@ -10,8 +10,13 @@ const hostClones = (): boolean => typeof structuredClone === 'function';
  * realm, as under Jest. Throws for what cannot be copied.
  */
 export function deepCopy<Value>(value: Value): Value {
-  const cloned = hostClones() && structuredClone(value);
-  return (cloned instanceof Object ? cloned : copyPart(value, new Map())) as Value;
+  try {
+    const cloned = hostClones() && structuredClone(value);
+    if (cloned instanceof Object) return cloned as Value;
+  } catch {
+    // It refuses any proxy, such as Vue's. What cannot be copied at all is refused below.
+  }
+  return copyPart(value, new Map()) as Value;
 }
 
 function copyPart(value: unknown, copies: Map<unknown, object>): unknown {

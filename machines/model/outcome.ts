@@ -58,8 +58,6 @@ export function failed(error: unknown): Failed {
 export const succeeded = (outcome: Outcome): outcome is Completed | Skipped =>
   outcome.status === 'completed' || outcome.status === 'skipped';
 
-export { isError };
-
 /** Goes by name and code, so that it also holds for a second copy of this package. */
 function isFatal(thrown: unknown): boolean {
   try {

@@ -3,6 +3,7 @@
 import type { Pattern } from '../chart.js';
 import type { StepContext } from './context.js';
 import type { Schema } from './schema.js';
+import type { MaybePromise } from './thenable.js';
 
 /** Blocks may stand this many deep, in a definition and in the chains that `dynamic` builds. */
 export const MAX_DEPTH = 100;
@@ -18,9 +19,11 @@ export interface RetryPolicy {
   readonly maxDelay: number;
   readonly jitter: number;
   readonly within: number;
-  readonly on: ((error: unknown) => boolean) | undefined;
+  readonly on: ((error: unknown) => MaybePromise<boolean>) | undefined;
   readonly from: 'start' | 'failed';
   readonly before: ErrorCallback | undefined;
+  /** It comes from the chain's `defaults`. */
+  readonly isDefault: boolean;
 }
 
 /** The options that every block takes, checked and with durations in milliseconds. */
@@ -97,13 +100,14 @@ export interface Body {
   readonly depth: number;
 }
 
+/** It is frozen, which also keeps Vue from wrapping it. */
 export function createBody(blocks: readonly Block[], header?: ChainHeader): Body {
-  return {
+  return Object.freeze({
     blocks,
     header,
     unwinds: blocks.some(({ unwinds, policy }) => unwinds || policy.undo || policy.cleanup),
     depth: blocks.reduce((deepest, block) => Math.max(deepest, block.depth), 0),
-  };
+  });
 }
 
 /** The body of a kind of block that has exactly one. */

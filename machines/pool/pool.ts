@@ -7,7 +7,6 @@ import type { AnyActorRef, AnyActorScope, AnyEventObject } from 'xstate';
 import type { LaunchMove, Move } from '../journal/entries.js';
 import { chartActor, dropLane } from '../actors/chart-actor.js';
 import { Task, taskActor, type TaskActor } from '../actors/task.js';
-import { inTurn } from '../actors/turn.js';
 import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import type { BlockFrame } from '../record/block-frame.js';
@@ -55,7 +54,7 @@ class Pool extends Task implements Gated, Watcher {
   }
 
   release(): void {
-    const { gate } = this.run;
+    const { gate, scheduler } = this.run;
     gate.held.delete(this);
     if (this.#willFill) return;
     this.#willFill = true;
@@ -67,8 +66,8 @@ class Pool extends Task implements Gated, Watcher {
       this.run.rest();
     };
     // A restored pool that has no room is at rest, and should not show as running until it has looked.
-    if (!this.run.journal.quiet) inTurn(fill);
-    else if (this.#roster.pulls) this.run.journal.afterwards(() => inTurn(fill));
+    if (!this.run.journal.quiet) scheduler.inTurn(fill);
+    else if (this.#roster.pulls) this.run.journal.afterwards(() => scheduler.inTurn(fill));
     else fill();
   }
 

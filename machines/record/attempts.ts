@@ -53,8 +53,12 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   if (frame.restored) return;
   const { phase, block } = frame;
   const { into, retry, fallback } = block.policy;
-  const timedOut = frame.scope !== frame.outer && frame.scope.timedOut;
-  if (outcome.status === 'cancelled' && timedOut) outcome = failed(timedOut);
+  outcome = frame.unlessTimedOut(outcome);
+  const expired = frame.scope !== frame.outer && frame.scope.expired;
+  // A stop from outside came while the timeout was unwinding.
+  if (outcome.status === 'cancelled' && expired) {
+    frame.run.record.addError({ ...failed(expired), origin: frame.origin });
+  }
   frame.run.record.probe?.settled(frame, outcome);
   closeScope(frame);
   if (phase === 'attempting') frame.phase = 'between';
@@ -98,6 +102,7 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   const isStepAttempt = block.pattern.kind === 'step' && phase === 'attempting';
   if (outcome.status === 'failed' && !outcome.origin && !isStepAttempt) logAttempt(frame, outcome);
   frame.outcome = frame.blame(outcome);
+  frame.asked = undefined;
 
   const keepsWork = frame.retry
     ? retry?.from === 'failed'
@@ -114,12 +119,17 @@ export function settle(frame: BlockFrame, outcome: Outcome): void {
   }
 }
 
-/** A rollback may take so long that the retry after it would start too late. */
-export function checkRetryInTime(frame: BlockFrame, now: number): void {
+/** A rollback may leave work standing, or take so long that the retry after it would start too late. */
+export function reviewRetry(frame: BlockFrame, now: number): void {
   const { retry, fallback } = frame.block.policy;
-  if (!frame.retry || now - frame.firstAttemptAt <= (retry?.within ?? Infinity)) return;
+  const isLate = now - frame.firstAttemptAt > (retry?.within ?? Infinity);
+  if (!frame.retry || !(isLate || frame.hasFailedUndo)) return;
   frame.retry = undefined;
   frame.fallsBack = fallback !== undefined && !frame.outer.stop;
+  if (!fallback || frame.fallsBack || frame.outcome.status !== 'failed') return;
+  // The stop took away its fallback, so the stop is what ended it.
+  frame.run.record.addError(frame.outcome);
+  frame.outcome = CANCELLED;
 }
 
 /** Ends the block, and enters what it leaves to be unwound in its body's ledger. */

@@ -1,7 +1,8 @@
 import type { Plan } from '../journal/entries.js';
 import { requireDuration } from '../model/duration.js';
 import { PendingError } from '../model/errors.js';
-import { failed, type Failed, type Pending } from '../model/outcome.js';
+import { failed, type Failed, type Outcome, type Pending } from '../model/outcome.js';
+import { andThen, isThenable } from '../model/thenable.js';
 import type { RetryPolicy } from '../model/tree.js';
 import { capital, count } from '../model/wording.js';
 import type { BlockFrame, PlannedRetry } from './block-frame.js';
@@ -10,29 +11,32 @@ import type { BlockFrame, PlannedRetry } from './block-frame.js';
 const POLL_INTERVAL = 1000;
 
 export function stillPending(frame: BlockFrame, { message }: Pending): PendingError {
+  const advice = frame.block.policy.retry?.isDefault
+    ? 'The chain\'s "defaults.retry" limits its polling too. Give the step a "retry" of its own, such as { attempts: Infinity, delay: "1s" }'
+    : 'Allow it more attempts or a longer delay';
   return new PendingError(
-    `${capital(frame.subject)} was still pending after ${count(frame.attempt, 'attempt')}${message ? ` (${message})` : ''}. Allow it more attempts or a longer delay.`,
+    `${capital(frame.subject)} was still pending after ${count(frame.attempt, 'attempt')}${message ? ` (${message})` : ''}. ${advice}.`,
   );
 }
+
+const errorOf = (frame: BlockFrame, outcome: Failed | Pending): unknown =>
+  outcome.status === 'failed' ? outcome.error : stillPending(frame, outcome);
 
 /** Decides once whether the attempt that ended so is followed by another, and when. */
 export function planRetry(frame: BlockFrame, outcome: Failed | Pending): PlannedRetry | undefined {
   const { run, page, begun } = frame;
-  const error = (): unknown =>
-    outcome.status === 'failed' ? outcome.error : stillPending(frame, outcome);
   const plan = run.journal.replay
     ? (page.entries.findLast((e) => e.kind === 'plan' && e.begun === begun) as Plan | undefined)
-    : decide(frame, outcome, error);
+    : decide(frame, outcome);
   if (!plan) return undefined;
   const { delay, until } = plan;
   run.journal.file(page, { kind: 'plan', begun, delay, until });
-  return { delay, until, error };
+  return { delay, until, error: () => errorOf(frame, outcome) };
 }
 
 function decide(
   frame: BlockFrame,
   outcome: Failed | Pending,
-  error: () => unknown,
 ): Omit<PlannedRetry, 'error'> | undefined {
   const { retry } = frame.block.policy;
   const now = frame.run.clock.now();
@@ -41,20 +45,63 @@ function decide(
     const delay = outcome.after ?? POLL_INTERVAL;
     return { delay, until: now + delay };
   }
-  if (frame.attempt >= retry.attempts) return undefined;
-  try {
-    if (outcome.status === 'failed' && (outcome.fatal || retry.on?.(outcome.error) === false)) {
-      return undefined;
-    }
-    const asked = outcome.status === 'pending' ? outcome.after : undefined;
-    const delay = asked ?? Math.max(delayAfter(frame, retry, error), leastDelay(outcome));
-    if (now + delay - frame.firstAttemptAt > retry.within) return undefined;
-    return { delay, until: now + delay };
-  } catch (thrown) {
+  if (!hasAttemptLeft(frame, outcome)) return undefined;
+  const delay = callsUserCode(retry)
+    ? frame.asked?.delay
+    : (delayFor(frame, retry, outcome) as number);
+  if (delay === undefined || now + delay - frame.firstAttemptAt > retry.within) return undefined;
+  return { delay, until: now + delay };
+}
+
+function hasAttemptLeft(frame: BlockFrame, outcome: Failed | Pending): boolean {
+  const isFatal = outcome.status === 'failed' && outcome.fatal;
+  return (
+    frame.attempt < (frame.block.policy.retry?.attempts ?? 0) && !isFatal && !frame.hasFailedUndo
+  );
+}
+
+export const callsUserCode = (retry: RetryPolicy | undefined): boolean =>
+  retry !== undefined && (retry.on !== undefined || typeof retry.delay === 'function');
+
+/** Whether `retry.on` or `retry.delay` has a say in what follows the attempt that has ended so. */
+export function mustAskRetry(frame: BlockFrame, ended: Outcome): boolean {
+  if (frame.asked || frame.phase !== 'attempting' || frame.outer.stop) return false;
+  const outcome = frame.unlessTimedOut(ended);
+  if (outcome.status !== 'failed' && outcome.status !== 'pending') return false;
+  return callsUserCode(frame.block.policy.retry) && hasAttemptLeft(frame, outcome);
+}
+
+/** Leaves their answer in the frame and calls back: at once unless they are async, and at a stop. */
+export function askRetry(frame: BlockFrame, ended: Outcome, callback: () => void): void {
+  const { run, outer } = frame;
+  const outcome = frame.unlessTimedOut(ended) as Failed | Pending;
+  const retry = frame.block.policy.retry as RetryPolicy;
+  let isOver = false;
+  const end = (delay?: unknown): void => {
+    if (isOver) return;
+    isOver = true;
+    outer.unwatch(watcher);
+    run.gate.busy--;
+    frame.asked = { delay: delay as number | undefined };
+    callback();
+  };
+  const broke = (thrown: unknown): void => {
     // A broken `on` or `delay` must not hide the error that it was asked about.
-    frame.run.record.addError({ ...failed(thrown), origin: frame.origin });
-    return undefined;
+    if (!isOver) run.record.addError({ ...failed(thrown), origin: frame.origin });
+    end();
+  };
+  const watcher = { halt: () => run.scheduler.soon(end) };
+  run.gate.busy++;
+  outer.watch(watcher);
+  let delay: unknown;
+  try {
+    const matches = outcome.status === 'pending' || !retry.on || retry.on(outcome.error);
+    delay = andThen(matches, (yes) => (yes ? delayFor(frame, retry, outcome) : undefined));
+  } catch (thrown) {
+    return broke(thrown);
   }
+  if (isThenable(delay)) Promise.resolve(delay).then(end, broke);
+  else end(delay);
 }
 
 /** An error may say how long to keep away, as an HTTP response does with `Retry-After`. */
@@ -69,12 +116,17 @@ function leastDelay(outcome: Failed | Pending): number {
   }
 }
 
-function delayAfter(frame: BlockFrame, retry: RetryPolicy, error: () => unknown): number {
+/** A number, or a promise of one if `retry.delay` is async. */
+function delayFor(frame: BlockFrame, retry: RetryPolicy, outcome: Failed | Pending): unknown {
+  if (outcome.status === 'pending' && outcome.after !== undefined) return outcome.after;
   const { delay, factor, maxDelay, jitter } = retry;
-  const full =
-    typeof delay === 'function'
-      ? requireDuration(delay(frame.attempt, error()), `The retry delay of ${frame.subject}`)
-      : delay && delay * factor ** (frame.attempt - 1);
-  const capped = Math.min(full, maxDelay, Number.MAX_SAFE_INTEGER);
-  return jitter > 0 ? Math.round(capped * (1 - jitter * Math.random())) : capped;
+  const shape = (full: number): number => {
+    const capped = Math.min(full, maxDelay, Number.MAX_SAFE_INTEGER);
+    const jittered = jitter > 0 ? Math.round(capped * (1 - jitter * Math.random())) : capped;
+    return Math.max(jittered, leastDelay(outcome));
+  };
+  if (typeof delay !== 'function') return shape(delay && delay * factor ** (frame.attempt - 1));
+  return andThen(delay(frame.attempt, errorOf(frame, outcome)), (given) =>
+    shape(requireDuration(given, `The retry delay of ${frame.subject}`)),
+  );
 }

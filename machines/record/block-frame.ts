@@ -1,7 +1,7 @@
 import type { Note, Summary } from '../journal/entries.js';
 import type { Page } from '../journal/page.js';
 import { joinPath } from '../model/names.js';
-import { CANCELLED, type Origin, type Outcome } from '../model/outcome.js';
+import { CANCELLED, failed, type Origin, type Outcome } from '../model/outcome.js';
 import type { Block } from '../model/tree.js';
 import { subject } from '../model/wording.js';
 import type { BodyFrame } from './body-frame.js';
@@ -36,6 +36,8 @@ export class BlockFrame {
   readonly path: string;
   readonly index: number;
   readonly caught: unknown;
+  /** The path of the failed block that it stands in for, by a fallback chain or a flow's `catch`. */
+  readonly recovers: string | undefined;
   /** The block's input as it came. */
   given: unknown;
   /** Set when this frame runs an `undo` or a `cleanup`. */
@@ -56,6 +58,8 @@ export class BlockFrame {
   firstAttemptAt = 0;
   outcome: Outcome = CANCELLED;
   retry: PlannedRetry | undefined;
+  /** What `retry.on` and `retry.delay` made of the attempt that has just ended. */
+  asked: { readonly delay: number | undefined } | undefined;
   fallsBack = false;
   /** The outcome is no success, and what was started inside has to be taken back now. */
   rollsBack = false;
@@ -102,6 +106,7 @@ export class BlockFrame {
     this.since = body.run.journal.cursor;
     this.index = (hook?.target ?? body).index;
     this.caught = (hook?.target ?? body).caught;
+    this.recovers = (hook?.target ?? body).recovers;
     this.earlier = (hook?.target ?? body).earlier;
     this.input = this.given = hook ? hook.input : body.value;
     this.scope = this.outer = hook ? body.run.shield : body.scope;
@@ -138,12 +143,23 @@ export class BlockFrame {
     return this.phase !== 'fallback' && (this.block.policy.retry?.from === 'failed' || this.defers);
   }
 
+  /** Work inside it still stands that should have been taken back, so this attempt is its last. */
+  get hasFailedUndo(): boolean {
+    return !this.hook && this.run.failedUndos?.anyInside(this.path) === true;
+  }
+
+  /** The path of the failed block whose failed undos `ctx.undoErrors` shows. */
+  get recovering(): string | undefined {
+    return this.phase === 'fallback' ? this.path : this.recovers;
+  }
+
   /** It has a fallback left, or an attempt that this failure may use. */
   mayRecover(failure: Outcome): boolean {
     const { retry, fallback } = this.block.policy;
     if (this.phase === 'fallback') return false;
     const fatal = failure.status === 'failed' && failure.fatal;
-    return fallback !== undefined || (!fatal && this.attempt < (retry?.attempts ?? 0));
+    if (fallback !== undefined) return true;
+    return !fatal && this.attempt < (retry?.attempts ?? 0) && !this.hasFailedUndo;
   }
 
   isWithin(other: BlockFrame): boolean {
@@ -194,6 +210,12 @@ export class BlockFrame {
     this.edited = true;
     // It is what passes on if the block is skipped. The nodes of a graph share theirs.
     if (!this.onDoom) this.body.value = input;
+  }
+
+  /** An attempt that its own timeout has stopped has failed. */
+  unlessTimedOut(outcome: Outcome): Outcome {
+    const timedOut = this.scope !== this.outer && this.scope.timedOut;
+    return outcome.status === 'cancelled' && timedOut ? failed(timedOut) : outcome;
   }
 
   /** A failure that has no origin yet began here. */

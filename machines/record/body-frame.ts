@@ -4,7 +4,7 @@ import { CANCELLED, completed, failed, succeeded, type Outcome } from '../model/
 import type { Body } from '../model/tree.js';
 import { quote, subject } from '../model/wording.js';
 import { BlockFrame } from './block-frame.js';
-import { Data } from './data.js';
+import { Data, type Values } from './data.js';
 import { Ledger } from './ledger.js';
 import type { Earlier } from './results.js';
 import type { RunState } from './run-state.js';
@@ -18,6 +18,8 @@ export interface BodyOptions {
   readonly path?: string;
   readonly index?: number;
   readonly scope?: Scope;
+  /** For a body that is put together again outside its run's blocks: its page, and its chain's data. */
+  readonly apart?: { readonly page: Page; readonly data: Values };
   /** Its failure does not fail its owner, so it never puts off its unwinding. */
   readonly alone?: boolean;
   /** Given for the outermost body of a lane: called as soon as its failure is certain. */
@@ -43,6 +45,8 @@ export class BodyFrame {
   index: number;
   /** What `ctx.error` shows. */
   caught: unknown;
+  /** The path of the failed block that it stands in for. */
+  recovers: string | undefined;
   scope!: Scope;
   onDoom: BodyOptions['onDoom'];
   /** The input of the next block. */
@@ -64,19 +68,20 @@ export class BodyFrame {
   #ownsScope = false;
 
   constructor(run: RunState, definition: Body, options: BodyOptions) {
-    const { owner, input } = options;
+    const { owner, input, apart } = options;
     const { header } = definition;
     this.run = run;
     this.definition = definition;
     this.owner = owner;
     this.key = this.path = options.path ?? owner?.path ?? '';
     const below = owner && this.path.slice(owner.path.length).replace(/^\//, '');
-    this.page = below ? owner.page.child(below) : (owner?.page ?? run.journal.root);
+    this.page = below ? owner.page.child(below) : ((owner ?? apart)?.page ?? run.journal.root);
     const forgets =
       owner?.block.pattern.repeats && !('discard' in owner.block && !owner.block.discard);
     this.fleeting = forgets || (owner?.body.fleeting ?? false);
     this.index = options.index ?? owner?.index ?? 0;
     this.caught = owner?.caught;
+    this.recovers = owner?.recovering;
     this.depth = owner ? owner.body.depth + 1 : 0;
     this.defers = !options.alone && owner !== undefined && owner.keepsWork;
     this.value = input;
@@ -84,7 +89,10 @@ export class BodyFrame {
       this.chain = owner.body.chain;
       this.earlier = owner.earlier;
     } else {
-      const values = { ...header?.data?.(input), ...(owner ? undefined : run.settings.data) };
+      const values = apart?.data ?? {
+        ...header?.data?.(input),
+        ...(owner ? undefined : run.settings.data),
+      };
       const data = new Data(values, header?.reducers);
       this.chain = { input, data, log: new DataLog(run.journal, this.page, data) };
     }
@@ -182,10 +190,18 @@ export class BodyFrame {
   /** Hands what is still owed to the owner, and gives the body's outcome. */
   close(): Outcome {
     const { owner, result } = this;
-    if (this.#ownsScope) this.scope.close();
+    if (this.#ownsScope) this.#closeScope();
     owner?.arm(result.status === 'completed' ? this.ledger.armed() : []);
     if (result.status !== 'completed' && this.defers) owner?.suspend(this);
     return result;
+  }
+
+  #closeScope(): void {
+    const { expired } = this.scope;
+    this.scope.close();
+    if (!expired || this.outcome?.status !== 'cancelled') return;
+    const origin = { subject: this.subject, path: this.key, attempts: 1 };
+    this.run.record.addError({ ...failed(expired), origin });
   }
 
   /** The body had ended here, so blocks that a changed chain has added to it come too late. */

@@ -36,6 +36,8 @@ export type BlockDetails = {
   'step.failed': { readonly error: unknown };
   'step.cancelled': unknown;
   'step.undone': unknown;
+  /** Its `undo` or `cleanup` has failed, and has no attempt left. */
+  'step.hookFailed': { readonly hook: 'undo' | 'cleanup'; readonly error: unknown };
   'branch.chosen': { readonly arm: string | undefined };
   'debug.hit': { readonly at: 'before' | 'after' };
   'debug.stepped': unknown;
@@ -77,6 +79,7 @@ export const EVENT_TYPES = Object.keys({
   'step.failed': 0,
   'step.cancelled': 0,
   'step.undone': 0,
+  'step.hookFailed': 0,
   'branch.chosen': 0,
   'debug.hit': 0,
   'debug.stepped': 0,

@@ -6,6 +6,8 @@ import type { BodyFrame } from './body-frame.js';
 export interface Hook {
   readonly kind: 'undo' | 'cleanup';
   readonly target: BlockFrame;
+  /** For an undo that a retry of the run repeats: the key that it had. */
+  readonly key?: string;
 }
 
 /** What one block leaves to be unwound. Blocks that leave nothing have no `Debts`. */

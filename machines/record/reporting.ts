@@ -2,7 +2,8 @@
 
 import { findNote, note } from '../journal/notes.js';
 import type { LogLevel } from '../model/context.js';
-import { isError, type Outcome } from '../model/outcome.js';
+import { type Outcome } from '../model/outcome.js';
+import { isError } from '../model/realms.js';
 import { capital, messageOf } from '../model/wording.js';
 import type { BlockFrame } from './block-frame.js';
 import type { BlockDetails } from './events.js';
@@ -71,7 +72,7 @@ export function reportEnded(frame: BlockFrame): void {
   // A block that a stop reached before it started was never part of the run.
   if (outcome.status === 'pending' || (outcome.status === 'cancelled' && !frame.entry)) return;
   const entry = draft(frame, outcome.status);
-  entry.endedAt = run.journal.now();
+  entry.endedAt = Math.max(entry.startedAt, run.journal.now());
   if ('message' in outcome && outcome.message !== undefined) entry.message = outcome.message;
   if (outcome.status === 'completed') {
     entry.output = outcome.output;
@@ -93,8 +94,28 @@ export function reportBlocked(frame: BlockFrame, error: Error): void {
   publish(frame, ended, 'step.blocked', { error });
 }
 
+/** The block of an undo that is run again belongs to an earlier try of the run, and has no record. */
+function amend<Type extends keyof BlockDetails>(
+  frame: BlockFrame,
+  changes: Partial<StepRecord>,
+  type: Type,
+  details?: BlockDetails[Type] & object,
+): void {
+  if (frame.entry) publish(frame, { ...frame.entry, ...changes }, type, details);
+  else frame.run.record.emit(type, details, frame);
+}
+
 export function reportUndone(frame: BlockFrame): void {
-  if (frame.entry) publish(frame, { ...frame.entry, status: 'undone' }, 'step.undone');
+  amend(frame, { status: 'undone' }, 'step.undone');
+}
+
+export function reportHookFailed(
+  frame: BlockFrame,
+  hook: 'undo' | 'cleanup',
+  error: unknown,
+): void {
+  const hookErrors = { ...frame.entry?.hookErrors, [hook]: error };
+  amend(frame, { hookErrors }, 'step.hookFailed', { hook, error });
 }
 
 const LEVELS: Record<Outcome['status'] | 'error', LogLevel> = {

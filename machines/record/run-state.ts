@@ -2,16 +2,17 @@ import type { AnyActorRef, AnyStateMachine } from 'xstate';
 import type { ResultEntry, Unfiled } from '../journal/entries.js';
 import { Journal, type Loaded } from '../journal/journal.js';
 import { Replay, replayable } from '../journal/replay.js';
-import { soon } from '../actors/turn.js';
 import type { BodyStates } from '../body.js';
 import type { Chart } from '../chart.js';
 import type { Clock } from '../model/clock.js';
 import { CancelledError } from '../model/errors.js';
 import type { Block, Body } from '../model/tree.js';
 import { messageOf, quote } from '../model/wording.js';
+import { Scheduler } from '../runtime/scheduler.js';
 import { BodyFrame } from './body-frame.js';
 import type { Values } from './data.js';
 import { Debugger, type Breakpoint } from './debugger.js';
+import { FailedUndos, UNDOS_PAGE } from './failed-undos.js';
 import { Gate } from './gate.js';
 import { Keys } from './keys.js';
 import { RunRecord, type RecordSettings } from './record.js';
@@ -48,6 +49,7 @@ export class RunState {
   readonly journal: Journal;
   readonly record: RunRecord;
   readonly timers: Timers;
+  readonly scheduler: Scheduler;
   readonly gate = new Gate();
   readonly keys: Keys;
   readonly waits: Waits;
@@ -70,6 +72,7 @@ export class RunState {
   onStatus: (() => void) | undefined;
   startedAt: number | undefined;
   #decided: Unfiled<ResultEntry> | undefined;
+  #failedUndos: FailedUndos | undefined;
   #toldPaused = false;
   #forgetSignal: (() => void) | undefined;
 
@@ -80,6 +83,7 @@ export class RunState {
     this.settings = settings;
     this.clock = loaded ? replayable(clock, journal) : clock;
     this.timers = new Timers(this.clock);
+    this.scheduler = new Scheduler(clock, (error) => this.abandon(error as Error));
     this.record = new RunRecord(settings, journal);
     this.keys = new Keys(journal);
     this.waits = new Waits(this);
@@ -95,6 +99,16 @@ export class RunState {
     }
     this.root.resumeAt = startAt;
     if (settings.breakpoints) this.debugger.breakpoints = settings.breakpoints;
+  }
+
+  /** Absent as long as no undo has failed. */
+  get failedUndos(): FailedUndos | undefined {
+    if (!this.journal.root.children?.has(UNDOS_PAGE)) return undefined;
+    return (this.#failedUndos ??= new FailedUndos(this.journal));
+  }
+
+  addFailedUndo(...args: Parameters<FailedUndos['add']>): void {
+    (this.#failedUndos ??= new FailedUndos(this.journal)).add(...args);
   }
 
   get begun(): boolean {
@@ -129,6 +143,7 @@ export class RunState {
 
   cancel(reason: unknown): void {
     const { journal } = this;
+    journal.saver?.limitWaiting();
     if (journal.replay) return journal.replay.noteCancel(reason);
     journal.whenWhole(() => {
       if (!this.takesCancel) return;
@@ -182,7 +197,7 @@ export class RunState {
   }
 
   #duration(): number {
-    return this.startedAt === undefined ? 0 : this.clock.now() - this.startedAt;
+    return this.startedAt === undefined ? 0 : Math.max(0, this.clock.now() - this.startedAt);
   }
 
   finish(ending: Ending): void {
@@ -207,7 +222,7 @@ export class RunState {
 
   /** The machine of a stored run is always the root of its system, and so may be stopped. */
   stopActor(): void {
-    this.journal.whenWhole(() => soon(() => this.actor?.stop()));
+    this.journal.whenWhole(() => this.scheduler.soon(() => this.actor?.stop()));
   }
 
   /** For a detach, a store's refusal, or an actor that was stopped: abort what runs, and unwind nothing. */

@@ -21,6 +21,8 @@ export class Scope implements Watcher {
   stop: Stop | undefined;
   /** The stop that ended the work, where a later one only cut its grace short. */
   first: Stop | undefined;
+  /** The error of its own timeout, if that was the first thing to stop it. */
+  expired: Error | undefined;
   readonly #watchers = new SmallSet<Watcher>();
   readonly #parent: Scope | undefined;
   /** Calls off the timeout that belongs to this scope. */

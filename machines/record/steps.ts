@@ -23,6 +23,8 @@ export interface StepRecord {
   readonly output?: unknown;
   /** The value that was thrown. */
   readonly error?: unknown;
+  /** What its `undo` or its `cleanup` threw, once that has failed for good. */
+  readonly hookErrors?: { readonly undo?: unknown; readonly cleanup?: unknown };
   readonly message?: string;
   /** The fraction done that the step last reported. */
   readonly progress?: number;

@@ -24,7 +24,10 @@ export function timeoutScope(
   const expire = (): void => {
     const message = `${capital(of.subject)} did not end within ${formatDuration(ms)}. Raise its "timeout" if it needs longer.`;
     disarm();
-    scope.halt({ error: new TimeoutError(message, ms), graceful: false, timeout: true });
+    if (of.page === journal.root) journal.saver?.limitWaiting();
+    const error = new TimeoutError(message, ms);
+    if (!scope.stop) scope.expired = error;
+    scope.halt({ error, graceful: false, timeout: true });
   };
   const due = (): void => journal.move(of.page, { kind: 'timeout', role }, expire);
   const arm = (): (() => void) => timers.set(ms, due, kind !== 'leaf');

@@ -33,7 +33,7 @@ export class Timers {
   }
 
   idleAt(now: number): number {
-    return this.replay?.idle ?? this.idle + now - (this.pausedAt ?? now);
+    return this.replay?.idle ?? this.idle + Math.max(0, now - (this.pausedAt ?? now));
   }
 
   /** Returns a function that calls the timer off. One that `standsStill` does not run while paused. */

@@ -1,4 +1,4 @@
-import type { Early } from '../journal/entries.js';
+import type { Early, KeptAnswer } from '../journal/entries.js';
 import { AnswerError } from '../model/errors.js';
 import { findBlock } from '../model/lookup.js';
 import { validate, type Schema } from '../model/schema.js';
@@ -23,12 +23,16 @@ export interface OpenWait {
   readonly prompt: unknown;
 }
 
+/** It takes an answer from the start, and is listed only once a store has it. */
 interface Opening {
-  readonly shown: OpenWait;
-  readonly block: WaitBlock;
+  readonly wait: OpenWait;
   readonly frame: BlockFrame;
-  readonly accept: (answer: unknown) => void;
+  /** `take` is called inside the move that ends the wait. */
+  readonly end: (answer: unknown, take: () => void) => void;
+  shown: boolean;
 }
+
+export const ANSWERS_PAGE = '[answers]';
 
 /** No path can look like this, whatever its names. */
 export const openingId = (path: string, seq: number): string => `${path}[#${seq}]`;
@@ -38,11 +42,12 @@ const ID_SUFFIX = /\[#\d+\]$/;
 /** How many paths of early waits are remembered as having opened. */
 const OPENINGS_KEPT = 10_000;
 
-/** The open waits of a run, and the answers that came before theirs opened. */
+/** The open waits of a run, the answers that came before theirs opened, and those that are kept. */
 export class Waits {
   readonly #run: RunState;
   #byPath: Map<string, Opening> | undefined;
   #early: Map<string, Early> | undefined;
+  #kept: Map<string, KeptAnswer> | undefined;
   /** An answer to one of these is late, not early: kept, it would approve the next opening. */
   readonly #opened = new SmallSet<string>();
 
@@ -51,36 +56,58 @@ export class Waits {
     this.#run = run;
     if (!loaded) return;
     this.#early = new Map(root.all('early').map((entry) => [entry.target, entry]));
+    this.#kept = new Map(root.all('answer').map((entry) => [entry.target, entry]));
     for (const { block, path, record } of root.all('note')) {
       if (block === 'waitFor' && record.status !== 'running') this.#opened.add(path);
     }
   }
 
   list(): OpenWait[] {
-    return Array.from(this.#byPath?.values() ?? [], ({ shown }) => shown);
+    return this.#shown().map(({ wait }) => wait);
   }
 
-  /** The answer that was kept for this path, if there is one. It stays until `useUp` is called. */
-  early(block: WaitBlock, path: string): { answer: unknown; useUp: () => void } | undefined {
-    if (!block.early) return undefined;
-    this.#opened.add(path);
-    const [oldest = ''] = this.#opened;
-    if (this.#opened.size > OPENINGS_KEPT) this.#opened.delete(oldest);
-    const { journal } = this.#run;
-    const entry = this.#early?.get(path);
+  firstNamed(name: string): OpenWait | undefined {
+    return this.#shown().find(({ frame }) => frame.block.name === name)?.wait;
+  }
+
+  /** The answer that the wait has before it opens. `take` is for the move that ends the wait with it. */
+  known(frame: BlockFrame): { answer: unknown; take?: () => void } | undefined {
+    const { path } = frame;
+    const { early, keep, policy } = frame.block as WaitBlock;
+    const { journal, keys } = this.#run;
+    if (early) {
+      this.#opened.add(path);
+      const [oldest = ''] = this.#opened;
+      if (this.#opened.size > OPENINGS_KEPT) this.#opened.delete(oldest);
+    }
+    const kept = keep ? this.#kept?.get(path) : undefined;
+    // A wait's own undo takes back what was answered, as a refund does a payment.
+    if (kept && (!policy.undo || kept.undone === keys.timesUndone(frame))) return kept;
+    const entry = early ? this.#early?.get(path) : undefined;
     if (!entry) return undefined;
     this.#early?.delete(path);
-    return { answer: entry.answer, useUp: () => journal.remove(journal.root, entry) };
+    const take = (): void => {
+      journal.remove(journal.root, entry);
+      this.#keep(frame, entry.answer);
+    };
+    return { answer: entry.answer, take };
   }
 
-  open(frame: BlockFrame, shown: OpenWait, accept: Opening['accept']): void {
-    const opening = { shown, block: frame.block as WaitBlock, frame, accept };
-    (this.#byPath ??= new Map()).set(shown.path, opening);
+  open(frame: BlockFrame, wait: OpenWait, end: Opening['end']): Opening {
+    const opening = { wait, frame, end, shown: false };
+    (this.#byPath ??= new Map()).set(wait.path, opening);
+    return opening;
+  }
+
+  /** Returns false if it has closed already. */
+  show(opening: Opening): boolean {
+    if (this.#byPath?.get(opening.wait.path) !== opening) return false;
     this.#run.record.changed();
+    return (opening.shown = true);
   }
 
-  close({ id, path }: OpenWait): void {
-    if (this.#find(id)) this.#byPath?.delete(path);
+  close(opening: Opening): void {
+    if (this.#byPath?.get(opening.wait.path) === opening) this.#byPath.delete(opening.wait.path);
     this.#run.record.changed();
   }
 
@@ -89,42 +116,60 @@ export class Waits {
     const { journal } = this.#run;
     if (journal.replay) await new Promise<void>((resolve) => journal.afterwards(resolve));
     const opening = this.#find(target);
-    const block = opening?.block ?? this.#takesEarly(target);
+    const block = (opening?.frame.block as WaitBlock | undefined) ?? this.#takesEarly(target);
     if (!block || this.#run.result) throw this.#notOpen(target);
-    const path = opening?.shown.path ?? target;
+    const path = opening?.wait.path ?? target;
     const what = `the answer to ${subject('waitFor', path, block.chain)}`;
     await andThen(block.schema ? validate(block.schema, value, what) : value, (answer) => {
       // The schema may have taken its time, so look again.
-      const now = this.#find(opening?.shown.id ?? path);
+      const now = this.#find(opening?.wait.id ?? path);
       if (this.#run.result) throw this.#notOpen(target);
       journal.saver?.check(answer, what);
-      if (now) return now.accept(answer);
+      if (now) return this.#accept(now, answer, target);
       if (opening || !this.#takesEarly(path)) throw this.#notOpen(target);
       const entry = journal.file(journal.root, { kind: 'early' as const, target: path, answer });
-      (this.#early ??= new Map()).set(path, entry);
+      return void (this.#early ??= new Map()).set(path, entry);
     });
-    // The wait makes its move a microtask after it has its answer, unless the run is let go of first.
-    if (
-      opening &&
-      this.#run.status === 'detached' &&
-      opening.frame.outcome.status !== 'completed'
-    ) {
-      throw this.#notOpen(target);
-    }
     await journal.saver?.saved();
+  }
+
+  /** Resolves once the wait has ended with the answer, and rejects if the run is let go of first. */
+  #accept({ frame, end }: Opening, answer: unknown, target: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      end(answer, () => (this.#keep(frame, answer), resolve()));
+      // This is queued behind the wait's move.
+      this.#run.scheduler.soon(() => this.#run.result && reject(this.#notOpen(target)));
+    });
+  }
+
+  #keep(frame: BlockFrame, answer: unknown): void {
+    if (!(frame.block as WaitBlock).keep) return;
+    const { journal, keys } = this.#run;
+    const page = journal.root.child(ANSWERS_PAGE);
+    const { path: target } = frame;
+    const earlier = this.#kept?.get(target);
+    if (earlier) journal.remove(page, earlier);
+    const undone = keys.timesUndone(frame);
+    const entry = journal.file(page, { kind: 'answer' as const, target, answer, undone });
+    (this.#kept ??= new Map()).set(target, entry);
+  }
+
+  #shown(): Opening[] {
+    return [...(this.#byPath?.values() ?? [])].filter(({ shown }) => shown);
   }
 
   #find(idOrPath: string): Opening | undefined {
     if (typeof idOrPath !== 'string') return undefined;
     const opening = this.#byPath?.get(idOrPath.replace(ID_SUFFIX, ''));
-    return opening?.shown.id === idOrPath ? opening : this.#byPath?.get(idOrPath);
+    return opening?.wait.id === idOrPath ? opening : this.#byPath?.get(idOrPath);
   }
 
   #takesEarly(path: string): WaitBlock | undefined {
     if (typeof path !== 'string' || this.#run.scope.stop) return undefined;
     if (this.#opened.has(path) || this.#early?.has(path)) return undefined;
     const block = findBlock(this.#run.root.definition, path) as WaitBlock | undefined;
-    return block?.early ? block : undefined;
+    const isKept = block?.keep && !block.policy.undo && this.#kept?.has(path);
+    return block?.early && !isKept ? block : undefined;
   }
 
   #notOpen(target: string): AnswerError {
@@ -134,7 +179,11 @@ export class Waits {
     if (open.length === 0) {
       advice = 'None is open; to answer a wait before it first opens, give it "early: true".';
     }
+    if (this.#opened.has(target))
+      advice = 'It has been open, and takes no answer before it opens again.';
+    if (this.#kept?.has(target)) advice = 'It has been answered.';
     if (this.#early?.has(target)) advice = 'It already has an early answer.';
+    if (this.#run.scope.stop) advice = 'The run is being cancelled.';
     if (result) advice = `The run has ended as ${result.status}.`;
     return new AnswerError(
       `The run of chain ${quote(settings.chain)} has no open wait ${show(target)}. ${advice}`,

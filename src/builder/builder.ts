@@ -34,14 +34,43 @@ export function append(blocks: BlockList, block: Block): BlockList {
   );
 }
 
+interface Parts {
+  readonly place: Place;
+  readonly blocks: BlockList;
+  body?: Body;
+}
+
+/** A function holds them, since a proxy such as Vue's cannot read private fields, and wraps objects. */
+const PARTS = Symbol('parts');
+
+function bodyIn(parts: Parts): Body {
+  const { header, depth } = parts.place;
+  return (parts.body ??= createBody(parts.blocks.toArray(), depth === 0 ? header : undefined));
+}
+
+function add<Args extends unknown[]>(
+  builder: Builder,
+  define: (place: Place, ...args: Args) => Block,
+  ...args: Args
+): Builder {
+  const { place, blocks } = builder[PARTS]();
+  return new Builder(place, append(blocks, define(place, ...args)));
+}
+
+function whole(builder: Builder, method: string): Parts {
+  const parts = builder[PARTS]();
+  if (parts.place.depth === 0) return parts;
+  throw new DefinitionError(
+    `An inline body in chain ${quote(builder.name)} called ${method}(), which only a whole chain has. Call it on the chain, or make the body a chain of its own.`,
+  );
+}
+
 export class Builder {
-  readonly #place: Place;
-  readonly #blocks: BlockList;
-  #body: Body | undefined;
+  readonly [PARTS]: () => Parts;
 
   constructor(place: Place, blocks: BlockList) {
-    this.#place = place;
-    this.#blocks = blocks;
+    const parts = { place, blocks };
+    this[PARTS] = () => parts;
   }
 
   static of(header: ChainHeader, blocks: readonly Block[] = []): Builder {
@@ -49,80 +78,80 @@ export class Builder {
   }
 
   get name(): string {
-    return this.#place.header.name;
+    return this[PARTS]().place.header.name;
   }
 
   get [BODY](): Body {
-    const { header, depth } = this.#place;
-    return (this.#body ??= createBody(this.#blocks.toArray(), depth === 0 ? header : undefined));
+    return bodyIn(this[PARTS]());
   }
 
   step(name: unknown, fn: unknown, options?: unknown): Builder {
-    return this.#add(defineStep(this.#place, name, fn, options));
+    return add(this, defineStep, name, fn, options);
   }
 
   tap(name: unknown, fn: unknown, options?: unknown): Builder {
-    return this.#add(defineTap(this.#place, name, fn, options));
+    return add(this, defineTap, name, fn, options);
   }
 
   branch(name: unknown, resolver: unknown, arms: unknown, options?: unknown): Builder {
-    return this.#add(defineBranch(this.#place, name, resolver, arms, options));
+    return add(this, defineBranch, name, resolver, arms, options);
   }
 
   group(name: unknown, body: unknown, options?: unknown): Builder {
-    return this.#add(defineGroup(this.#place, name, body, options));
+    return add(this, defineGroup, name, body, options);
   }
 
   dynamic(name: unknown, build: unknown, options?: unknown): Builder {
-    return this.#add(defineDynamic(this.#place, name, build, options));
+    return add(this, defineDynamic, name, build, options);
   }
 
   parallel(name: unknown, arms: unknown, options?: unknown): Builder {
-    return this.#add(defineParallel(this.#place, name, arms, options));
+    return add(this, defineParallel, name, arms, options);
   }
 
   race(name: unknown, arms: unknown, options?: unknown): Builder {
-    return this.#add(defineRace(this.#place, name, arms, options));
+    return add(this, defineRace, name, arms, options);
   }
 
   forEach(name: unknown, body: unknown, options?: unknown): Builder {
-    return this.#add(defineForEach(this.#place, name, body, options));
+    return add(this, defineForEach, name, body, options);
   }
 
   graph(name: unknown, nodes: unknown, options?: unknown): Builder {
-    return this.#add(defineGraph(this.#place, name, nodes, options));
+    return add(this, defineGraph, name, nodes, options);
   }
 
   loop(name: unknown, body: unknown, options?: unknown): Builder {
-    return this.#add(defineLoop(this.#place, name, body, options));
+    return add(this, defineLoop, name, body, options);
   }
 
   flow(name: unknown, nodes: unknown, options?: unknown): Builder {
-    return this.#add(defineFlow(this.#place, name, nodes, options));
+    return add(this, defineFlow, name, nodes, options);
   }
 
   sleep(name: unknown, length: unknown, options?: unknown): Builder {
-    return this.#add(defineSleep(this.#place, name, length, options));
+    return add(this, defineSleep, name, length, options);
   }
 
   waitFor(name: unknown, options?: unknown): Builder {
-    return this.#add(defineWaitFor(this.#place, name, options));
+    return add(this, defineWaitFor, name, options);
   }
 
   withData(initial: unknown, reducers?: unknown): Builder {
-    const header = addData(this.#whole('withData').#place.header, initial, reducers);
-    return new Builder({ ...this.#place, header }, this.#blocks);
+    const { place, blocks } = whole(this, 'withData');
+    return new Builder({ ...place, header: addData(place.header, initial, reducers) }, blocks);
   }
 
   withServices(): Builder {
-    return new Builder(this.#whole('withServices').#place, this.#blocks);
+    const { place, blocks } = whole(this, 'withServices');
+    return new Builder(place, blocks);
   }
 
   pick(...names: unknown[]): Builder {
-    const { blocks } = this.#whole('pick')[BODY];
-    const { header } = this.#place;
+    const { blocks } = bodyIn(whole(this, 'pick'));
+    const { header } = this[PARTS]().place;
     for (const name of names) {
-      if (typeof name === 'string' && this.#blocks.has(name)) continue;
+      if (typeof name === 'string' && this[PARTS]().blocks.has(name)) continue;
       throw new DefinitionError(
         `Chain ${quote(header.name)} has no top-level block ${show(name)} to pick. Pick from ${list(blocks.map((block) => block.name))}.`,
       );
@@ -134,37 +163,26 @@ export class Builder {
   }
 
   start(input?: unknown, options?: unknown): Run {
-    return startRun(prepareRun(this.#whole('start')[BODY], input, options));
+    return startRun(prepareRun(bodyIn(whole(this, 'start')), input, options));
   }
 
   async run(input?: unknown, options?: unknown): Promise<unknown> {
-    return runToEnd(this.#whole('run')[BODY], input, options);
+    return runToEnd(bodyIn(whole(this, 'run')), input, options);
   }
 
   restore(text: unknown, options?: unknown): Run {
-    return restore(this.#whole('restore')[BODY], text, options);
+    return restore(bodyIn(whole(this, 'restore')), text, options);
   }
 
   open(id: unknown, options: unknown): Promise<Run> {
-    return open(this.#whole('open')[BODY], id, options);
+    return open(bodyIn(whole(this, 'open')), id, options);
   }
 
   peek(id: unknown, options: unknown): Promise<RunSnapshot> {
-    return peek(this.#whole('peek')[BODY], id, options);
+    return peek(bodyIn(whole(this, 'peek')), id, options);
   }
 
   toMachine(options?: unknown): AnyStateMachine {
-    return machineOf(this.#whole('toMachine')[BODY], options);
-  }
-
-  #add(block: Block): Builder {
-    return new Builder(this.#place, append(this.#blocks, block));
-  }
-
-  #whole(method: string): this {
-    if (this.#place.depth === 0) return this;
-    throw new DefinitionError(
-      `An inline body in chain ${quote(this.name)} called ${method}(), which only a whole chain has. Call it on the chain, or make the body a chain of its own.`,
-    );
+    return machineOf(bodyIn(whole(this, 'toMachine')), options);
   }
 }

@@ -31,7 +31,8 @@ interface Chunk<Of> {
 function isChunk(json: object): json is Chunk<unknown> {
   const { version, seq, checksum = 0, drop = [], entries } = json as Record<string, unknown>;
   const lists = Array.isArray(entries) && Array.isArray(drop) && drop.every(isCount);
-  return lists && version === FORMAT_VERSION && isCount(seq) && typeof checksum === 'number';
+  const isKnown = Number.isInteger(version) && (version as number) >= 1;
+  return lists && isKnown && isCount(seq) && typeof checksum === 'number';
 }
 
 /** The fields that each kind of entry must have, besides `seq` and `path`. */
@@ -49,6 +50,10 @@ const FIELDS: Record<Entry['kind'], string> = {
   error: 'failure',
   count: 'name count',
   early: 'target',
+  answer: 'target undone',
+  asking: 'begun',
+  failedUndo: 'failure move key builders target',
+  value: 'kind',
   begin: 'time attempt',
   end: 'time outcome',
   pass: 'time outcome',
@@ -70,7 +75,12 @@ const hasStatus = (value: unknown): boolean => isObject(value) && typeof value.s
 const HOLDS: Record<string, ((value: unknown) => boolean) | undefined> = {
   ...{ time: Number.isFinite, attempt: isCount, index: isCount, startAt: isCount },
   ...{ outcome: hasStatus, ending: hasStatus, record: hasStatus, failure: hasStatus },
-  ...{ writes: Array.isArray, notes: Array.isArray, decisions: Array.isArray },
+  ...{
+    writes: Array.isArray,
+    notes: Array.isArray,
+    decisions: Array.isArray,
+    builders: Array.isArray,
+  },
   ...{ initial: isObject, values: isObject, write: isObject },
 };
 

@@ -1,6 +1,5 @@
 /** From a journal that has been read to a run that goes on. */
 
-import { soon } from '../../machines/actors/turn.js';
 import type { Replay } from '../../machines/journal/replay.js';
 import { checkFit } from '../../machines/journal/fit.js';
 import { systemClock } from '../../machines/model/clock.js';
@@ -9,6 +8,7 @@ import { andThen, isThenable, type MaybePromise } from '../../machines/model/the
 import type { Body } from '../../machines/model/tree.js';
 import { capital, messageOf, quote } from '../../machines/model/wording.js';
 import { RunState } from '../../machines/record/run-state.js';
+import { afterMacrotask } from '../../machines/runtime/event-loop.js';
 import * as is from '../options/check.js';
 import { OPEN, RESTORE, STORE, type CheckedRestore } from '../options/restore.js';
 import { positionOf, randomId, runSubject, toSettings } from '../options/run.js';
@@ -86,12 +86,19 @@ class Sleeper {
     }
   }
 
-  /** `ticks` microtasks later it tells what has happened, and starts work. */
-  wake(ticks: number): Run {
+  /** For a caller that has the handle at once. What it does in this tick comes before the run's work. */
+  wake(): Run {
+    const { scheduler, journal } = this.state;
     this.#replay.goLive();
-    const later = (left: number): void =>
-      soon(() => (left > 1 ? later(left - 1) : this.state.journal.speak()));
-    later(ticks);
+    scheduler.soon(() => journal.speak());
+    return this.handle;
+  }
+
+  /** For a caller that gets the handle through any number of promises. */
+  handOver(): Run {
+    const { scheduler, journal } = this.state;
+    this.#replay.goLive();
+    afterMacrotask(() => scheduler.soon(() => journal.speak()));
     return this.handle;
   }
 
@@ -100,7 +107,7 @@ class Sleeper {
     state.journal.saver = undefined;
     state.abandon(error);
     state.stopActor();
-    this.wake(1);
+    this.wake();
   }
 }
 
@@ -111,7 +118,7 @@ export function restore(body: Body, text: unknown, given: unknown): Run {
   const sleeper = new Sleeper(body, read, options);
   const { state, handle } = sleeper;
   if (options.store) state.journal.saver = new StoreSaver(state, options.store, randomId());
-  const woken = andThen(sleeper.replay(), () => sleeper.wake(1));
+  const woken = andThen(sleeper.replay(), () => sleeper.wake());
   // A refusal that comes this late is the run's result.
   if (isThenable(woken)) woken.then(undefined, () => undefined);
   return handle;
@@ -133,9 +140,6 @@ function readStored(body: Body, id: string, stored: StoredRun | undefined): Read
   );
 }
 
-/** What `await` takes to hand the run to the caller of `open`, whose listeners and commands come first. */
-const HANDOVER_TICKS = 8;
-
 export async function open(body: Body, givenId: unknown, given: unknown): Promise<Run> {
   const options = is.checkOptions(OPEN, given, runSubject(body));
   const [id, store] = checkTarget(body, givenId, options.store);
@@ -154,7 +158,7 @@ export async function open(body: Body, givenId: unknown, given: unknown): Promis
   // The claim comes last, so that an opener who is refused has not taken the run from its owner.
   const seen = await store.read(id);
   let sleeper = await revive(seen);
-  if (!sleeper.state.journal.saver) return sleeper.wake(HANDOVER_TICKS);
+  if (!sleeper.state.journal.saver) return sleeper.handOver();
   const claimed = await store.claim(id, owner).catch((error: unknown) => {
     sleeper.discard();
     throw error;
@@ -164,7 +168,7 @@ export async function open(body: Body, givenId: unknown, given: unknown): Promis
     sleeper.discard();
     sleeper = await revive(claimed);
   }
-  return sleeper.wake(HANDOVER_TICKS);
+  return sleeper.handOver();
 }
 
 export async function peek(body: Body, givenId: unknown, given: unknown): Promise<RunSnapshot> {

@@ -1,6 +1,7 @@
 /**
  * `retry: true`. The journal of a failed or cancelled run gives way to one that has no moves, only seeds
  * for the work that still stands: in each body, the blocks before the first that has to run again.
+ * Undos that had failed are marked to run again before anything else (machines/undo-again.ts).
  */
 
 import {
@@ -15,16 +16,20 @@ import {
 } from '../../machines/journal/entries.js';
 import { standingOf } from '../../machines/journal/fit.js';
 import { indexIn, keysOf, Page } from '../../machines/journal/page.js';
+import { RestoreError } from '../../machines/model/errors.js';
 import { escapeName } from '../../machines/model/names.js';
 import { succeeded, type Outcome } from '../../machines/model/outcome.js';
+import { quote } from '../../machines/model/wording.js';
 import type { PoolSummary } from '../../machines/pool/bodies.js';
 import { KEYS_PAGE } from '../../machines/record/keys.js';
 import type { Read } from './reading.js';
-import { bumpCount, dropWrites } from './rewriting.js';
+import { bumpCounts, carryUndos, dropWrites } from './rewriting.js';
 
 /** The calls whose answers a block that is entered again does not ask for, by their decision's name. */
 const DECISIONS = { when: 'when', arm: 'resolver' };
 const DECIDING = new Set(['when', 'resolver', 'nextRound', 'route']);
+
+const LASTING = new Set(['head', 'early', 'answer']);
 
 const isWork = (entry: Entry): boolean => (isMove(entry) && entry.kind !== 'pass') || isSeed(entry);
 
@@ -77,9 +82,10 @@ class Seeding {
     const carry = (entry: Entry): unknown => this.#read.root.at(entry.path).entries.push(entry);
     const cleanups = new Set<string>();
     for (const entry of old.all()) {
-      if (entry.kind === 'head' || entry.kind === 'early' || entry.path === KEYS_PAGE) carry(entry);
+      if (LASTING.has(entry.kind) || entry.path === KEYS_PAGE) carry(entry);
       if (
         entry.kind === 'error' &&
+        entry.failure.origin?.hook !== 'undo' &&
         this.#keeps({ path: entry.failure.origin?.path ?? '', role: '' })
       )
         carry(entry);
@@ -91,7 +97,9 @@ class Seeding {
         carry(Object.assign(entry, { seed: entry.path !== '' }));
       }
     }
-    for (const path of cleanups) bumpCount(this.#read, 'cleanup', path);
+    bumpCounts(this.#read, 'cleanup', cleanups);
+    const undos = old.all('failedUndo').map((undo) => ({ ...undo, again: true }));
+    carryUndos(old, this.#read.root, undos);
   }
 
   #seed({ path }: Page, seed: Unfiled<Entry>): void {
@@ -225,6 +233,20 @@ class Seeding {
   }
 }
 
+/** Format version 1 has only the error of a failed undo, which is not enough to run that again. */
+function checkUndos({ root, head }: Read): void {
+  const known = new Set(root.all('failedUndo').map(({ target }) => target.path));
+  for (const { failure } of root.all('error')) {
+    const { hook, path = '' } = failure.origin ?? {};
+    if (hook !== 'undo' || known.has(path)) continue;
+    throw new RestoreError(
+      `The run of chain ${quote(head.chain)} cannot be retried: the undo of ${quote(path)} failed, so its work still stands, and the release that stored the run did not keep what it takes to run that undo again. Take the work back yourself, and then restore the run with "from".`,
+      'CANNOT_RERUN',
+    );
+  }
+}
+
 export function seedRetry(read: Read): void {
+  checkUndos(read);
   new Seeding(read).run();
 }

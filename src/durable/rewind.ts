@@ -6,8 +6,9 @@ import { RestoreError } from '../../machines/model/errors.js';
 import type { Body } from '../../machines/model/tree.js';
 import { quote } from '../../machines/model/wording.js';
 import { ERRORS_PAGE } from '../../machines/record/record.js';
+import { ANSWERS_PAGE } from '../../machines/record/waits.js';
 import type { Read } from './reading.js';
-import { bumpCount, dropWrites } from './rewriting.js';
+import { bumpCounts, carryUndos, dropWrites } from './rewriting.js';
 
 /** Why a block before the cut cannot be built upon. */
 function flawOf(page: Page | undefined): string | undefined {
@@ -47,12 +48,20 @@ export function rewind(body: Body, read: Read, position: number, now: number): v
 
   const stays = new Set(body.blocks.slice(0, position).map(({ segment }) => segment));
   const goes = (path: string): boolean => path !== '' && !stays.has(keysOf(path)[0] ?? '');
-  for (const key of [...(root.children?.keys() ?? [])]) {
-    if (key.startsWith('[') || !goes(key)) continue;
-    root.children?.delete(key);
-    // As after an undo, it and all inside it get new keys.
-    bumpCount(read, 'undo', key);
-  }
+  const gone = [...(root.children?.keys() ?? [])].filter(
+    (key) => !key.startsWith('[') && goes(key),
+  );
+  for (const key of gone) root.children?.delete(key);
+  // As after an undo, each and all inside it get new keys.
+  bumpCounts(read, 'undo', gone);
+  const undos = root.all('failedUndo').filter(({ target }) => !goes(target.path));
+  carryUndos(
+    root,
+    root,
+    undos.map((undo) => ({ ...undo, again: false })),
+  );
+  const answers = root.child(ANSWERS_PAGE);
+  answers.entries = answers.all('answer').filter(({ target }) => !goes(target));
   const errors = root.child(ERRORS_PAGE);
   errors.entries = errors.entries.filter(
     (entry) => entry.kind === 'error' && !goes(entry.failure.origin?.path ?? ''),

@@ -1,6 +1,9 @@
 /** Changes to a journal that has been read and is not yet replayed. */
 
-import type { DataEntry, Write } from '../../machines/journal/entries.js';
+import type { DataEntry, FailedUndo, Write } from '../../machines/journal/entries.js';
+import type { Page } from '../../machines/journal/page.js';
+import { Counts } from '../../machines/record/counts.js';
+import { UNDOS_PAGE } from '../../machines/record/failed-undos.js';
 import { countName, KEYS_PAGE } from '../../machines/record/keys.js';
 import type { Read } from './reading.js';
 
@@ -19,11 +22,27 @@ export function dropWrites(data: DataEntry, test: (write: Write) => boolean): vo
   data.stale = [...stale];
 }
 
-/** Counts one more run of a hook, which changes the keys that depend on it. */
-export function bumpCount(read: Read, hook: 'undo' | 'cleanup', path: string): void {
-  const { entries } = read.root.child(KEYS_PAGE);
-  const name = countName(hook, path);
-  const known = entries.find((entry) => entry.kind === 'count' && entry.name === name);
-  if (known?.kind === 'count') known.count++;
-  else entries.push({ kind: 'count', seq: ++read.seq, path: KEYS_PAGE, name, count: 1 });
+/** Counts one more run of a hook of each block, which changes the keys that depend on it. */
+export function bumpCounts(read: Read, hook: 'undo' | 'cleanup', paths: Iterable<string>): void {
+  const page = read.root.child(KEYS_PAGE);
+  const removed = new Set<unknown>();
+  const counts = new Counts(page.all('count'), {
+    add(count) {
+      const entry = { ...count, seq: ++read.seq, path: KEYS_PAGE };
+      page.entries.push(entry);
+      return entry;
+    },
+    touch: () => undefined,
+    remove: (count) => removed.add(count),
+  });
+  for (const path of paths) counts.increment(countName(hook, path));
+  page.entries = page.entries.filter((entry) => !removed.has(entry));
+}
+
+/** Puts these of the failed undos of `from` on the page of `to`, without the moves of their repeats. */
+export function carryUndos(from: Page, to: Page, undos: readonly FailedUndo[]): void {
+  const values = from.children?.get(UNDOS_PAGE)?.all('value') ?? [];
+  to.children?.delete(UNDOS_PAGE);
+  if (undos.length === 0) return;
+  to.child(UNDOS_PAGE).entries = [...values, ...undos].sort((a, b) => a.seq - b.seq);
 }

@@ -1,11 +1,11 @@
-import { soon } from '../../machines/actors/turn.js';
 import type { Entry } from '../../machines/journal/entries.js';
 import type { Saver } from '../../machines/journal/journal.js';
-import { isError } from '../../machines/model/outcome.js';
+import { isError } from '../../machines/model/realms.js';
 import { messageOf } from '../../machines/model/wording.js';
 import type { RunState } from '../../machines/record/run-state.js';
 import type { Store } from './store.js';
 import { serializerOf } from './values.js';
+import { WriteLimit } from './write-limit.js';
 import { noteState, toChunk } from './writing.js';
 
 /** A run that takes less room than this is not worth rewriting. */
@@ -35,6 +35,7 @@ export class StoreSaver implements Saver {
   readonly #run: RunState;
   readonly #store: Store;
   readonly #owner: string;
+  readonly #limit: WriteLimit;
   readonly #puts = new Set<Entry>();
   #drops: number[] = [];
   #waiters: Waiter[] = [];
@@ -53,6 +54,7 @@ export class StoreSaver implements Saver {
     this.#run = run;
     this.#store = store;
     this.#owner = owner;
+    this.#limit = new WriteLimit(run);
     this.#next = stored ? (stored.stale ? 'replace' : 'append') : 'create';
     this.#sent = run.journal.seq;
     this.#live = run.journal.root.all().length;
@@ -79,8 +81,8 @@ export class StoreSaver implements Saver {
   flush(): void {
     if (this.#writing || this.#refusal || this.#run.journal.quiet) return;
     this.#writing = true;
-    // A microtask later, the next block has begun, and one write serves it and the one that has ended.
-    soon(() => void this.#writeAll());
+    // By then the next block has begun, and one write serves it and the one that has ended.
+    this.#run.scheduler.soon(() => void this.#writeAll());
   }
 
   whenSaved(resolve: () => void): void {
@@ -96,6 +98,10 @@ export class StoreSaver implements Saver {
     });
   }
 
+  limitWaiting(): void {
+    this.#limit.shorten();
+  }
+
   check(value: unknown, what: string): void {
     serializerOf(this.#run.root.definition).check(value, what);
   }
@@ -104,7 +110,8 @@ export class StoreSaver implements Saver {
     const waiters = this.#waiters;
     this.#waiters = [];
     try {
-      await this.#write();
+      const write = this.#write();
+      await (write && this.#limit.watch(write));
     } catch (thrown) {
       const error = isError(thrown) ? thrown : new Error(messageOf(thrown), { cause: thrown });
       this.#refusal = error;

@@ -9,7 +9,7 @@ import { checksumOf } from './checksum.js';
 import { serializerOf, type Serializer } from './values.js';
 
 export const FORMAT = 'stepchart';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** The status that the run has once all that it has filed is stored. */
 function statusOf({ ending, gate, status }: RunState): RunStatus {

@@ -15,6 +15,7 @@ import type { Sighting } from '../../machines/record/record.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
 import { onAbort } from '../../machines/record/shared-signal.js';
+import { afterMacrotask } from '../../machines/runtime/event-loop.js';
 import type { WholeChain } from '../arguments.js';
 import { Builder } from '../builder/builder.js';
 import type { RunOptions } from '../options/run.js';
@@ -39,11 +40,6 @@ export interface ReconcileResult<Other extends AnyCondition = AnyCondition> {
 }
 
 const REQUEUE = { pending: 3000, error: 10_000, success: 30_000 };
-
-// Taken once, so that the fake timers of a controller's tests do not hold a pass up.
-const { setImmediate: nextTurn = setTimeout } = globalThis as {
-  setImmediate?: (callback: () => void) => unknown;
-};
 
 const topOf = (path: string): string => splitPath(path)?.segment ?? '';
 
@@ -88,7 +84,7 @@ export class Pass<Other extends AnyCondition> {
     record.watchers.add((sighting) => this.#hear(sighting));
     run.on('step.waiting', ({ path, id }) => id !== undefined && this.#answer(path));
     // Between two microtasks a run may be idle only for the moment.
-    run.subscribe(() => this.#idle && nextTurn(() => this.#stopIfIdle()));
+    run.subscribe(() => this.#idle && afterMacrotask(() => this.#stopIfIdle()));
     new Promise((resolve) => resolve(onRun?.(run))).catch((error) => record.listenerThrew(error));
     const abort = (): void => this.#stop([], signal?.reason);
     if (signal?.aborted) abort();
@@ -169,7 +165,7 @@ export class Pass<Other extends AnyCondition> {
       })
       .finally(() => {
         this.#answering--;
-        nextTurn(() => this.#stopIfIdle());
+        afterMacrotask(() => this.#stopIfIdle());
       });
   }
 

@@ -8,7 +8,7 @@ export interface RetryOptions<Input = unknown, Ctx = StepContext> {
   /** All calls, the first included. May be `Infinity`. */
   attempts: number;
   /** The wait before the next attempt, or a function of the attempt that has just failed. Default 0. */
-  delay?: Duration | ((attempt: number, error: unknown) => Duration);
+  delay?: Duration | ((attempt: number, error: unknown) => Duration | PromiseLike<Duration>);
   /** Multiplies a fixed `delay` after each attempt. Default 1. */
   factor?: number;
   maxDelay?: Duration;
@@ -16,7 +16,7 @@ export interface RetryOptions<Input = unknown, Ctx = StepContext> {
   jitter?: number;
   /** Refuses a retry that would start later than this after the first attempt. */
   within?: Duration;
-  /** The errors to retry. Default: all. */
+  /** The errors to retry. A predicate may be async. Default: all. */
   on?: ErrorMatcher | readonly ErrorMatcher[];
   /** Whether a block with a body starts over (default), or keeps what completed inside it. */
   from?: 'start' | 'failed';
@@ -68,6 +68,7 @@ export function toRetryPolicy(
     // `matchers` is for `toDocument`.
     on: on && Object.assign(matcherOf([on].flat()), { matchers: [on].flat() }),
     from,
+    isDefault: within === 'defaults.retry',
     before: options.before as RetryPolicy['before'],
   };
 }

@@ -1,6 +1,6 @@
 import { SpanStatusCode, trace } from '@opentelemetry/api';
 import type { Context, Span, SpanOptions, Tracer } from '@opentelemetry/api';
-import { isError } from '../../machines/model/outcome.js';
+import { isError } from '../../machines/model/realms.js';
 import { messageOf } from '../../machines/model/wording.js';
 
 export interface Ending {

@@ -1,6 +1,5 @@
 /** The runs of one `useChain`, from the component's mount to its removal. */
 
-import { soon } from '../../machines/actors/turn.js';
 import { AnswerError } from '../../machines/model/errors.js';
 import { quote, show } from '../../machines/model/wording.js';
 import type { RunState } from '../../machines/record/run-state.js';
@@ -76,7 +75,7 @@ export class Owner {
     this.#absent.delete(absence);
     return () => {
       this.#absent.add(absence);
-      soon(() => this.#absent.has(absence) && this.#letGo());
+      void Promise.resolve().then(() => this.#absent.has(absence) && this.#letGo());
     };
   }
 
@@ -96,7 +95,9 @@ export class Owner {
     const prepared = prepareRun(body, input, options);
     this.#opening = undefined;
     // Queued ahead of the run's first act. By then it is known whether another call has replaced it.
-    soon(() => this.#latest?.state === prepared.state && onStart?.(this.#latest.run));
+    void Promise.resolve().then(
+      () => this.#latest?.state === prepared.state && onStart?.(this.#latest.run),
+    );
     const run = startRun(prepared);
     this.#own({ run, state: prepared.state, options, call }, 'start');
     if (this.#absent.has('removed')) this.#letGo();
@@ -129,7 +130,7 @@ export class Owner {
         });
         if (!wanted()) return void detach(opened);
         this.#own({ run: opened, state: stateOf(opened) as RunState, options }, 'open');
-        soon(() => onStart?.(opened));
+        void Promise.resolve(opened).then(onStart);
         return opened;
       } catch (error) {
         if (wanted()) throw error;

@@ -1,6 +1,5 @@
 import type { AnyActorRef } from 'xstate';
 import { dropLane } from '../../machines/actors/chart-actor.js';
-import { soon } from '../../machines/actors/turn.js';
 import { EVENT_TYPES, Listeners, type RunEvent } from '../../machines/record/events.js';
 import type { RunResult } from '../../machines/record/result.js';
 import type { RunState } from '../../machines/record/run-state.js';
@@ -10,6 +9,7 @@ import * as is from '../options/check.js';
 import { runSubject } from '../options/run.js';
 import { DebugHandle } from './debug.js';
 import { streamEvents } from './event-stream.js';
+import { nextOpening } from './next-opening.js';
 import { takeSnapshot, type RunSnapshot } from './snapshot.js';
 import type { Run } from './run.js';
 
@@ -77,7 +77,20 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
   function onChange(): void {
     if (willTell || !subscribers.any) return;
     willTell = true;
-    soon(tell);
+    run.scheduler.soon(tell);
+  }
+
+  function answer(path: string, value: unknown): Promise<void> {
+    return new Promise((resolve) => {
+      let replied = false;
+      const reply = (answered: Promise<void>): void => {
+        replied = true;
+        resolve(answered);
+      };
+      send({ type: 'answer', path, value, [REPLY]: reply } as ChainEvent);
+      // An actor that has ended takes no event, and the refusal must still reach the caller.
+      run.scheduler.soon(() => replied || reply(run.waits.answer(path, value)));
+    });
   }
 
   record.onChange = onChange;
@@ -89,17 +102,8 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     pause: (options) => send({ type: 'pause', interrupt: options?.interrupt }),
     resume: () => send({ type: 'resume' }),
     cancel: (reason) => send({ type: 'cancel', reason }),
-    answer: (path, value) =>
-      new Promise((resolve) => {
-        let replied = false;
-        const reply = (answered: Promise<void>): void => {
-          replied = true;
-          resolve(answered);
-        };
-        send({ type: 'answer', path, value, [REPLY]: reply } as ChainEvent);
-        // An actor that has ended takes no event, and the refusal must still reach the caller.
-        soon(() => replied || reply(run.waits.answer(path, value)));
-      }),
+    answer,
+    wait: (name: string, options?: unknown) => nextOpening(run, answer, name, options),
     getSnapshot,
     subscribe: (listener) => subscribers.add(checked(run, listener)),
     on(type, listener) {
@@ -111,6 +115,7 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     debug: new DebugHandle(getRun, send),
     checkpoint: () => checkpoint(run),
     async detach() {
+      run.journal.saver?.limitWaiting();
       if (!run.result && !run.ending) {
         noteState(run);
         run.abandon();
@@ -120,11 +125,4 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     },
     [STATE]: getRun,
   } as Omit<Run, 'wait'> as Run;
-}
-
-/** The output of a run that completed. Throws for any other. */
-export function outputOf(result: RunResult, run: RunState): unknown {
-  if (result.status === 'completed') return result.output;
-  if (result.status === 'cancelled') throw run.cancelledError();
-  throw result.error ?? run.detachedError();
 }

@@ -23,7 +23,7 @@ import { compileRoot, type RunFactory } from '../compiler.js';
 import { StoreSaver } from '../durable/saver.js';
 import { checkOptions, type Checked } from '../options/check.js';
 import { MACHINE, randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
-import { createHandle, outputOf, resultOf, type Run } from './handle.js';
+import { createHandle, resultOf, type Run } from './handle.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
 export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = StateMachine<
@@ -123,7 +123,22 @@ export function startRun({ state, actor }: Prepared): Run {
 /** A run without a handle. Gives its output, or throws why it has none. */
 export async function runToEnd(body: Body, input: unknown, given: unknown): Promise<unknown> {
   const { state, actor } = prepareRun(body, input, given, false);
-  const result = resultOf(state, actor);
+  const caller = new Error();
+  const ended = resultOf(state, actor);
   actor.start();
-  return outputOf(await result, state);
+  const result = await ended;
+  if (result.status === 'completed') return result.output;
+  if (result.status === 'detached' && result.error) throw result.error;
+  if (result.status === 'failed') throw calledFrom(caller, result.error);
+  throw calledFrom(
+    caller,
+    result.status === 'cancelled' ? state.cancelledError() : state.detachedError(),
+  );
+}
+
+/** The run's own error was made deep in the engine, where its stack tells nobody anything. */
+function calledFrom({ stack = '' }: Error, error: Error): Error {
+  // V8 opens a stack with the error's name and message, and other engines do not.
+  error.stack = stack.replace(/^Error:? ?(?=\n)/, () => `${error.name}: ${error.message}`);
+  return error;
 }

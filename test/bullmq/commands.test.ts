@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { AnswerError, chain, ValidationError } from 'stepchart';
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
@@ -17,6 +18,36 @@ onEachBackend('commands', (servers) => {
     expect((await run.peek()).waiting).toEqual([]);
     expect(await run.result()).toMatchObject({ output: 12 });
     expect(errors).toEqual([]);
+  });
+
+  it('takes each of 60 early answers that follow their start at once', async () => {
+    const { client, worker } = await openSite(servers);
+    const early = chain('early').waitFor('ok', { early: true });
+    await worker([early]);
+    const outputs = [];
+    for (let batch = 0; batch < 60; batch += 10) {
+      const each = Array.from({ length: 10 }, async (_, n) => {
+        const run = await client.start(early);
+        await run.answer('ok', batch + n);
+        return (await run.result()).output;
+      });
+      outputs.push(...(await Promise.all(each)));
+    }
+    expect(outputs).toEqual([...Array(60).keys()]);
+  });
+
+  it('runs steps in the async context of startWorker, whoever starts and answers', async () => {
+    const { client, worker } = await openSite(servers);
+    const context = new AsyncLocalStorage();
+    const see = () => context.getStore();
+    const seeing = chain('seeing')
+      .step('before', see)
+      .waitFor('ok')
+      .step('after', (_, { results }) => [results.before, see()]);
+    await context.run('worker', () => worker([seeing]));
+    const run = await context.run('starter', () => client.start(seeing));
+    await context.run('answerer', async () => run.answer(await openWait(run), 1));
+    expect(await run.result()).toMatchObject({ output: ['worker', 'worker'] });
   });
 
   it('tells the sender why an answer was refused, and keeps the wait open', async () => {

@@ -4,6 +4,8 @@ import { fail } from 'stepchart';
 import type { CleanupOutcome, Run, RunEvent, RunResult, StepContext } from 'stepchart';
 import { expect, vi, type Mock } from 'vitest';
 
+const realNow = performance.now.bind(performance);
+
 export const boom = new Error('boom');
 
 export const increment = (n: number): number => n + 1;
@@ -81,4 +83,10 @@ export function journal(): Hooks & { readonly lines: string[]; readonly both: Ho
     cleanup: (_, { path }) => lines.push(`cleanup ${path}`),
   };
   return { ...both, both, lines };
+}
+
+/** Keeps the CPU for `ms`, whatever fake timers say. */
+export function busyFor(ms: number): void {
+  const until = realNow() + ms;
+  while (realNow() < until);
 }

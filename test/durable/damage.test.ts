@@ -94,9 +94,9 @@ describe('a checkpoint', () => {
   });
 
   it('of a newer format is refused as that, whatever it holds', () => {
-    expect(refusalOf('{"format":"stepchart","version":2,"journal":"…"}')).toMatchObject({
+    expect(refusalOf('{"format":"stepchart","version":3,"journal":"…"}')).toMatchObject({
       code: 'NEWER_FORMAT',
-      message: expect.stringMatching(/version 2.*Upgrade/),
+      message: expect.stringMatching(/version 3.*Upgrade/),
     });
   });
 });
@@ -108,7 +108,7 @@ describe('a stored run whose text is', () => {
   it.each([
     ['cut off', (chunk) => chunk.slice(0, -9), 'UNREADABLE'],
     ['foreign', () => '{}', 'UNREADABLE'],
-    ['newer', (chunk) => chunk.replace('"version":1', '"version":2'), 'NEWER_FORMAT'],
+    ['newer', (chunk) => chunk.replace('"version":2', '"version":3'), 'NEWER_FORMAT'],
     ['of an unknown kind', (chunk) => chunk.replace('"note"', '"memo"'), 'UNREADABLE'],
     [
       'without a beginning',

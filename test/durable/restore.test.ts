@@ -274,7 +274,7 @@ describe('a checkpoint', () => {
     .waitFor('ok');
 
   it('is JSON text with a format version', () => {
-    expect(JSON.parse(c.start(1).checkpoint())).toMatchObject({ format: 'stepchart', version: 1 });
+    expect(JSON.parse(c.start(1).checkpoint())).toMatchObject({ format: 'stepchart', version: 2 });
   });
 
   it('serves any number of runs, which share nothing', async () => {

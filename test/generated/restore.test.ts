@@ -40,10 +40,13 @@ async function cancelTime(spec: Spec, percent: number | null): Promise<number | 
   return percent === null ? undefined : timeAt(percent, (await interpret(spec)).result.durationMs);
 }
 
+/** A run that is told to stop gives up a write after 30 s. */
+const SLOWEST_WRITE = 29_989;
+
 const cancels = fc.option(percents, { freq: 2 });
 const anyBreaks = breaks('text', 'crash', 'crash', 'detach');
 const delays = fc.record({
-  writeMs: fc.constantFrom(undefined, 7, ms(0, 'write')),
+  writeMs: fc.constantFrom(undefined, 7, SLOWEST_WRITE),
   downMs: fc.constantFrom(undefined, 11, ms(3, 'down')),
 });
 

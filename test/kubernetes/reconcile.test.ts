@@ -372,14 +372,16 @@ describe('hooks', () => {
     expect(old).not.toHaveBeenCalled();
   });
 
-  it('that fail before a retry leave the block True when that succeeds', async () => {
+  it('that fail before a fallback leave the block True when that succeeds', async () => {
     const body = chain('g')
       .step('a', vi.fn(), { undo: boom })
       .step('b', vi.fn().mockImplementationOnce(boom));
-    expect(await resource(chain('c').group('g', body, { retry: 2 })).pass()).toMatchObject({
-      errors: [{ hook: 'undo' }],
-      saved: ['G True Completed'],
-    });
+    expect(await resource(chain('c').group('g', body, { fallback: vi.fn() })).pass()).toMatchObject(
+      {
+        errors: [{ hook: 'undo' }, { path: 'g/b' }],
+        saved: ['G True Completed'],
+      },
+    );
   });
 
   it('wait out their own retry delays', async () => {

@@ -2,18 +2,18 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Clock } from 'stepchart';
 
 const QUIET_TURNS = 4;
-const QUIET_MS = 10;
 
-/**
- * Resolves once every run has done all that it can without a timer or a gate. A run that has kept the
- * event loop busy yields and then goes on, so only several short turns in a row show that it is idle.
- */
+let idling = 0;
+
+/** A run that yields to the event loop, or has just been opened, waits for an immediate. */
+const isAwaited = (): boolean =>
+  process.getActiveResourcesInfo().filter((name) => name === 'Immediate').length >= idling;
+
+/** Resolves once every run has done all that it can without a timer or a gate. */
 export async function idle(): Promise<void> {
-  for (let quiet = 0; quiet < QUIET_TURNS;) {
-    const before = performance.now();
-    await nextTurn();
-    quiet = performance.now() - before < QUIET_MS ? quiet + 1 : 0;
-  }
+  idling++;
+  for (let quiet = 0; quiet < QUIET_TURNS; quiet = isAwaited() ? 0 : quiet + 1) await nextTurn();
+  idling--;
 }
 
 interface Timer {

@@ -1,4 +1,5 @@
 /** `timeout` and `retry`. */
+import { isInside } from '../debts.js';
 import type { Retry } from '../spec.js';
 import { optionalMs } from '../time.js';
 import { anyPart, CANCELLED, failed, named, type Failed, type Outcome } from './outcome.js';
@@ -13,6 +14,7 @@ export interface Policy {
   /** Whose retry delays and whose timeout these are, for `ms`. */
   readonly owner: string;
   readonly timer: string;
+  readonly isHook?: boolean;
 }
 
 export type Blame = <Reached extends Outcome>(outcome: Reached) => Reached | Failed;
@@ -29,13 +31,22 @@ export async function withTimeout<Result extends Outcome>(
   path: string | undefined,
   limit: number | undefined,
   work: (place: Place, blame: Blame) => Promise<Result>,
+  at = path,
 ): Promise<Result> {
   if (limit === undefined) return work(place, (outcome) => outcome);
   const { clock, seen } = place.run;
   const scope = new Scope(place.scope);
-  const timer = clock.setTimeout(() => scope.abandon('timeout'), limit);
+  let wasFirst = false;
+  const timer = clock.setTimeout(() => {
+    wasFirst = !scope.stopped.aborted;
+    scope.abandon('timeout');
+  }, limit);
   const outcome = await work({ ...place, scope }, (reached) => {
-    if (reached.status !== 'cancelled' || place.scope.stopped.aborted) return reached;
+    if (reached.status !== 'cancelled') return reached;
+    if (place.scope.stopped.aborted) {
+      if (wasFirst) report(place, failed(named('TimeoutError'), at));
+      return reached;
+    }
     seen.add('timed out');
     return failed(named('TimeoutError'), path);
   });
@@ -75,11 +86,14 @@ export async function withRetry(
   const latest =
     clock.now() + (optionalMs(policy.retry?.within, `within ${policy.owner}`) ?? Infinity);
   const limit = optionalMs(policy.timeout, policy.timer);
+  const leftWork = (): boolean =>
+    !policy.isHook &&
+    place.run.errors.some((each) => each.hook === 'undo' && isInside(each.path ?? '', path));
   for (let attempt = 1; ; attempt++) {
     if (attempt > 1 && place.scope.stopped.aborted) return CANCELLED;
     const isLast = attempt >= (policy.retry?.attempts ?? 1);
     // `on` and `within` are asked only when the attempt has ended, so they make nothing certain.
-    const isCertain = ({ error }: Failed) => isLast || anyPart(error, isFatal);
+    const isCertain = ({ error }: Failed) => isLast || anyPart(error, isFatal) || leftWork();
     const doom = (failure: Failed): void => {
       if (isCertain(failure)) place.doom(failure);
     };
@@ -90,13 +104,14 @@ export async function withRetry(
       report(place, outcome);
       return CANCELLED;
     }
-    const delay = outcome.status === 'failed' ? delayAfter(policy, outcome, attempt) : undefined;
+    const retries = outcome.status === 'failed' && !leftWork();
+    const delay = retries ? delayAfter(policy, outcome, attempt) : undefined;
     const nextAt = clock.now() + (delay ?? 0);
     const again = delay !== undefined && nextAt <= latest;
     await work.after?.(outcome, again);
     if (outcome.status !== 'failed') return outcome;
     // Unwinding has taken its part of the delay, and may have taken more.
-    if (!again || clock.now() > latest) return { ...outcome, pending: undefined };
+    if (!again || clock.now() > latest || leftWork()) return { ...outcome, pending: undefined };
     if (!(await wait(place, nextAt - clock.now()))) return CANCELLED;
     seen.add(
       outcome.pending ? 'retried after pending' : `retried from ${policy.retry?.from ?? 'start'}`,

@@ -91,8 +91,13 @@ export async function runChain(
   const chain = { input: parsed.value, header, owner: at.owner, written };
   const place = { ...around, chain, results: {} };
   const limit = optionalMs(header.timeout, `chain ${at.owner}`);
-  const ending = await withTimeout(place, path, limit, async (inner, blame) =>
-    close(inner, ledger, await runBlocks(inner, ledger, body, at.prefix, parsed.value), blame),
+  const ending = await withTimeout(
+    place,
+    path,
+    limit,
+    async (inner, blame) =>
+      close(inner, ledger, await runBlocks(inner, ledger, body, at.prefix, parsed.value), blame),
+    at.prefix.slice(0, -1),
   );
   return ending.status === 'completed' ? (ledger.ended = completed(ending.output)) : ending;
 }

@@ -45,7 +45,12 @@ async function runHook(
   const { path, block } = entry;
   const scope = new Scope(entry.place.scope, true);
   const place = { ...entry.place, scope, keeps: false, doom() {}, doubt() {} };
-  const policy = { ...hook, owner: `${role} ${block.name}`, timer: `${role} ${block.name}` };
+  const policy = {
+    ...hook,
+    owner: `${role} ${block.name}`,
+    timer: `${role} ${block.name}`,
+    isHook: true,
+  };
   const outcome = await withRetry(place, path, input, policy, {
     async attempt(inner, attempt) {
       const reply = await call(inner, role, hook.run, input, { path, attempt });

@@ -1,5 +1,6 @@
 /** What must hold of a run however it was broken off, and what it must share with the unbroken one. */
 import { expect } from 'vitest';
+import { isInside } from '../debts.js';
 import { checkEnding, checkKeys, checkStillness, violations } from '../invariants.js';
 import { allBlocks, isConcurrent, type Spec } from '../spec.js';
 import { summarise, summariseUntimed } from '../summary.js';
@@ -55,20 +56,37 @@ const keysOf = ({ calls }: Relayed): string[] =>
     .flatMap(({ key, attempt, interrupted }) => (key && !interrupted ? `${key} #${attempt}` : []))
     .sort();
 
+const inDoubt = ({ calls }: Relayed): string[] =>
+  calls.filter(({ input }) => input.includes('uncertain:true')).map(({ path }) => path);
+
+const WORK = ['step', 'fallback', 'before'];
+const COMPLETING = ['object', 'list', 'map', 'text', 'finish'];
+
 /** Down to the time of each call and abort. */
 export function expectSame(spec: Spec, broken: Relayed, whole: Relayed): void {
   // A restore cannot know that a schema had refused the input of the attempt that it lost.
   const doubts = whole.story.some(
     (each) => 'event' in each && show(each.event).includes('error:ValidationError'),
   );
+  // Nor what became of a call that was cut off, or was about to be made, unless its repeat completes.
+  const unsettled = broken.losses
+    .flat()
+    .filter(({ act, call }) => !COMPLETING.includes(act.does) || call.abortedAt !== undefined)
+    .map(({ call }) => call)
+    .concat(
+      broken.calls.filter(({ role, at }) => WORK.includes(role) && broken.cutAt.includes(at)),
+    );
+  const isInDoubt = ({ path }: Call): boolean =>
+    unsettled.some((call) => call.path === path || isInside(call.path, path));
   const masked = (call: Call): Call =>
-    doubts ? { ...call, input: call.input.replace(/,uncertain:\w+/, '') } : call;
+    doubts || isInDoubt(call) ? { ...call, input: call.input.replace(/,uncertain:\w+/, '') } : call;
   const view = (run: Relayed) => ({
     ...summarise(spec, run.result, run.calls.map(masked)),
     keys: keysOf(run),
     steps: showSteps(spec, run.result.steps),
   });
   expect(view(broken)).toEqual(view(whole));
+  expect(inDoubt(broken)).toEqual(expect.arrayContaining(doubts ? [] : inDoubt(whole)));
 }
 
 export function expectSameWork(spec: Spec, broken: Relayed, whole: Relayed): void {

@@ -49,6 +49,7 @@ export interface Relayed extends Observed {
   readonly counts: Readonly<Record<Counted, number>>;
   /** For each cut, the calls whose outcome it lost. */
   readonly losses: readonly (readonly Take[])[];
+  readonly cutAt: readonly number[];
   /** The engine's timers that fired. */
   readonly fired: readonly { readonly at: number; readonly length: number }[];
 }
@@ -64,6 +65,7 @@ interface Saved {
 class Relay {
   readonly story: Happening[] = [];
   readonly losses: Take[][] = [];
+  readonly cutAt: number[] = [];
   readonly fired: { at: number; length: number }[] = [];
   readonly counts = { boundaries: 0, writes: 0, compactions: 0, resent: 0, peeks: 0 };
   readonly result: Promise<RunResult>;
@@ -75,7 +77,7 @@ class Relay {
   readonly #seen = new Set<string>();
   /** There is none between two processes. */
   #run: Run | undefined;
-  #process = { dead: false, writing: false };
+  #process = { dead: false, writing: false, timers: [] as unknown[] };
   #saved: Saved;
   /** How the run is to be begun, until a checkpoint or the store has that beginning. */
   #beginning: Rerun | 'start' | undefined;
@@ -119,7 +121,7 @@ class Relay {
   async #takeUp(text: string): Promise<void> {
     const { spec, world } = this.#site;
     const [chain, beginning] = [build(spec), this.#beginning];
-    this.#process = { dead: false, writing: false };
+    this.#process = { dead: false, writing: false, timers: [] as unknown[] };
     const store = (this.#scenario.by ?? 'text') === 'text' ? undefined : this.#connect();
     const options = { clock: this.#clock(), services: world, grace: ms(spec.grace, 'grace') };
     let run: Run;
@@ -144,13 +146,19 @@ class Relay {
     this.#end.resolve(result);
   }
 
+  /** A process that dies takes its timers along. */
   #clock(): Clock {
     const { clock } = this.#world;
+    const process = this.#process;
     return {
       now: () => clock.now(),
       clearTimeout: (handle) => clock.clearTimeout(handle),
-      setTimeout: (callback, length) =>
-        clock.setTimeout(() => (this.fired.push({ at: clock.now(), length }), callback()), length),
+      setTimeout: (callback, length) => {
+        const fire = () => (this.fired.push({ at: clock.now(), length }), callback());
+        if (process.dead) return undefined;
+        process.timers.push(clock.setTimeout(fire, length));
+        return process.timers.at(-1);
+      },
     };
   }
 
@@ -220,8 +228,10 @@ class Relay {
       else [this.#saved, this.#beginning] = [this.#now(), undefined];
       this.#run = undefined;
       this.#boundariesAtCut = this.counts.boundaries;
+      this.cutAt.push(world.clock.now());
       this.losses.push(world.fallBackTo(this.#saved.mark));
       const detached = run.detach();
+      if (by === 'crash') for (const timer of this.#process.timers) world.clock.clearTimeout(timer);
       await (by === 'crash' ? undefined : detached);
       if (downMs) await new Promise<void>((resolve) => world.after(downMs, resolve));
       await this.#takeUp(text);
@@ -241,7 +251,7 @@ export async function relay(site: Site, scenario: Scenario = {}, rerun?: Rerun):
   await relayed.peek();
   world.settle();
   const leftovers = await leftoversIn(world);
-  const { story, losses, fired, counts } = relayed;
+  const { story, losses, cutAt, fired, counts } = relayed;
   const [calls, complaints] = [world.calls.slice(callsBefore), world.complaints.splice(0)];
-  return { result, calls, story, leftovers, complaints, losses, fired, counts, startedAt };
+  return { result, calls, story, leftovers, complaints, losses, cutAt, fired, counts, startedAt };
 }

@@ -63,11 +63,15 @@ export function* checkKeysAcross(
 ): Iterable<string> {
   const keys = new Map<string, { key?: string; spent: boolean }>();
   const used = new Set<string | undefined>();
+  const [latestUndo, standing] = [new Map<string, unknown>(), new Map<string, unknown>()];
   const spend = (outer: string): void => {
     for (const [path, known] of keys) known.spent ||= isWithin(path, outer);
   };
   for (const run of runs) {
     if (run === runs.at(-1)) renewed.forEach(spend);
+    const failedUndos = run.result.errors.flatMap(({ hook, path }) =>
+      hook === 'undo' ? path : [],
+    );
     for (const { role, path, key, attempt } of run.calls) {
       const known = keys.get(path);
       if (role === 'step') {
@@ -75,13 +79,22 @@ export function* checkKeysAcross(
         if (known && !known.spent && known.key !== key) yield `${path} changed its key to ${key}`;
         keys.set(path, { key, spent: false });
       }
+      // An undo that has failed leaves its work standing, and is the only one to run again under its key.
+      const repeats = role === 'undo' && attempt === 1 && standing.has(path);
+      if (repeats && standing.get(path) !== key) yield `the failed undo of ${path} lost its key`;
+      if (repeats) standing.delete(path);
+      if (role === 'step' && standing.size > 0) yield `${path} ran before a failed undo`;
+      if (role === 'undo') latestUndo.set(path, key);
       if (role === 'undo') spend(path);
       // The record does not keep the cleanups inside a block or a round that has ended.
       const isNew = role === 'undo' || (role === 'cleanup' && !path.includes('/'));
-      if (isNew && attempt === 1 && used.has(key))
+      if (isNew && !repeats && attempt === 1 && used.has(key))
         yield `${role} of ${path} ran again with the key ${key}`;
       used.add(key);
     }
+    // What `from` runs again is forgotten.
+    for (const path of renewed.length > 0 ? [] : failedUndos)
+      standing.set(path, latestUndo.get(path));
   }
 }
 
