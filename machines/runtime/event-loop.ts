@@ -21,11 +21,15 @@ export const hasFakeTimers = (): boolean => !unlessFake(setTimeout);
 /** Milliseconds that have really passed, from any starting point. */
 export const elapsed = (): number => stopwatch.now();
 
+/** workerd delivers messages ahead of timers, so a run that yields by them starves every timer. */
+const hasFairMessages = (): boolean =>
+  typeof MessageChannel === 'function' && !('WebSocketPair' in globalThis);
+
 /** Calls back once all microtasks have run, and the event loop has gone on. */
 export function afterMacrotask(callback: () => void): Immediate | number | undefined {
   if (immediate) return immediate(callback);
   // A browser slows timers down to one a second in a hidden tab, and does not slow messages.
-  if (typeof MessageChannel !== 'function') return (timeout ?? setTimeout)(callback);
+  if (!hasFairMessages()) return (timeout ?? setTimeout)(callback);
   const { port1, port2 } = new MessageChannel();
   port1.addEventListener('message', () => {
     port1.close();

@@ -124,5 +124,5 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
       await run.journal.saver?.saved();
     },
     [STATE]: getRun,
-  } as Omit<Run, 'wait'> as Run;
+  } as Run;
 }
