@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { memoryStore, StepError } from 'stepchart';
+import { chain, memoryStore, StepError } from 'stepchart';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { FakeClock } from '../support/clock.js';
 import { chainsOn, VALUES } from './version-1-chains.js';
@@ -19,7 +19,11 @@ beforeEach(() => {
 describe('format version 1', () => {
   it('has a fixture for every kind of entry that its page lists', () => {
     const page = readFileSync(new URL('../../docs/format.md', import.meta.url), 'utf8');
-    const listed = [...page.slice(page.indexOf('## Entries')).matchAll(/^\| `(\w+)` /gm)];
+    const listed = [
+      ...page
+        .slice(page.indexOf('## Entries'), page.indexOf('### Only in version 2'))
+        .matchAll(/^\| `(\w+)` /gm),
+    ];
     const held = readdirSync(folder)
       .flatMap((file) => read(file.replace('.txt', '')).trim().split('\n'))
       .map((text) => JSON.parse(text).entries)
@@ -77,6 +81,17 @@ describe('format version 1', () => {
     const { output, data } = await clock.runUntil(result);
     expect([output, data]).toStrictEqual([VALUES, { total: 2 }]);
     expect(keys).toEqual(['r:route/post/reserve:1', 'r:route/post/ship:0']);
+  });
+
+  it('does not retry a run whose undo failed, which it cannot run again, and goes on by "from"', async () => {
+    const c = chain('refund')
+      .step('charge', (_, { key }) => keys.push(key), { undo() {} })
+      .step('ship', () => 'sent');
+    expect(() => c.restore(read('undo-failed'), { retry: true })).toThrow(
+      /undo of "charge" failed.*"from"/,
+    );
+    const result = await c.restore(read('undo-failed'), { from: 'charge' }).result;
+    expect([result.output, keys]).toEqual(['sent', ['r:charge:2']]);
   });
 
   it('keeps the edits of a debugger', async () => {
