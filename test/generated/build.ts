@@ -158,7 +158,8 @@ function partsOf(block: Block): [args: unknown[], own?: object] {
       const schema = block.schema
         ? standardSchema((value) => (value === 'wrong' ? undefined : parse('convert', value)))
         : undefined;
-      return [[], { schema, prompt: callback('prompt', block.prompt), early: block.early }];
+      const { early, keep } = block;
+      return [[], { schema, prompt: callback('prompt', block.prompt), early, keep }];
     }
     case 'branch':
       return [[callback('resolver', block.run), armsOf(block)]];

@@ -20,6 +20,9 @@ interface Account {
 export const isInside = (path: string, outer: string): boolean =>
   path.startsWith(`${outer}/`) || path.startsWith(`${outer}[`);
 
+export const isWithin = (path: string, outer: string): boolean =>
+  path === outer || isInside(path, outer);
+
 class Books {
   readonly complaints: string[] = [];
   readonly #accounts = new Map<string, Account>();

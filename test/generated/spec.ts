@@ -97,7 +97,8 @@ export interface Kinds {
   step: { run: Script; wraps?: number };
   tap: { run: Script; wraps?: number };
   sleep: { ticks: number; as: 'duration' | 'date'; ask?: Script };
-  waitFor: { ticks: number; schema?: boolean; prompt?: Script; early?: boolean };
+  /** The interpreter does not know `keep`. */
+  waitFor: { ticks: number; schema?: boolean; prompt?: Script; early?: boolean; keep?: boolean };
   branch: { run: Script; arms: readonly Body[] };
   group: { body: Body };
   dynamic: { run: Script; body: Body };

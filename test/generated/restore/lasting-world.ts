@@ -2,6 +2,7 @@
  * A world that outlasts the processes of a run. A call that a restore repeats does the same act and ends
  * at the same time, and is logged once, so that the log of a broken run can equal that of an unbroken one.
  */
+import type { Run } from 'stepchart';
 import { isInside } from '../debts.js';
 import type { Act, Script } from '../spec.js';
 import { show } from '../values.js';
@@ -50,6 +51,9 @@ export class LastingWorld extends World {
     delete take.call.endedAt;
     return this.play(take, ctx);
   }
+
+  /** Is given the run of each new process. */
+  watch?(run: Run): void;
 
   mark(): Mark {
     const now = this.clock.now();

@@ -18,10 +18,10 @@ import type { Take } from '../world.js';
 import { answerer } from './answerer.js';
 import { LastingWorld, type Mark } from './lasting-world.js';
 import { mortalStore, NEVER } from './mortal-store.js';
-import type { Scenario } from './scenario.js';
+import type { Handover, Moment, Scenario } from './scenario.js';
 import { showSnapshot } from './views.js';
 
-const ID = 'run';
+export const ID = 'run';
 const MOST_CUTS = 5000;
 const ENDS_ATTEMPT = ['step.completed', 'step.failed', 'step.cancelled', 'step.retrying'];
 
@@ -78,6 +78,7 @@ class Relay {
   /** There is none between two processes. */
   #run: Run | undefined;
   #process = { dead: false, writing: false, timers: [] as unknown[] };
+  #by: Handover;
   #saved: Saved;
   /** How the run is to be begun, until a checkpoint or the store has that beginning. */
   #beginning: Rerun | 'start' | undefined;
@@ -89,6 +90,7 @@ class Relay {
     const { world } = site;
     const callsBefore = world.calls.length;
     [this.#site, this.#world, this.#scenario] = [site, world, scenario];
+    this.#by = scenario.by ?? 'text';
     this.#beginning = rerun ?? 'start';
     this.#saved = this.#now();
     this.result = new Promise((resolve, reject) => (this.#end = { resolve, reject }));
@@ -105,7 +107,7 @@ class Relay {
 
   async peek(): Promise<void> {
     const { spec, store } = this.#site;
-    if (!this.#run || this.#process.writing || (this.#scenario.by ?? 'text') === 'text') return;
+    if (!this.#run || this.#process.writing || this.#by === 'text') return;
     const live = showSnapshot(spec, this.#run.getSnapshot());
     const stored = await build(spec)
       .peek(ID, { store })
@@ -122,7 +124,7 @@ class Relay {
     const { spec, world } = this.#site;
     const [chain, beginning] = [build(spec), this.#beginning];
     this.#process = { dead: false, writing: false, timers: [] as unknown[] };
-    const store = (this.#scenario.by ?? 'text') === 'text' ? undefined : this.#connect();
+    const store = this.#by === 'text' ? undefined : this.#connect();
     const options = { clock: this.#clock(), services: world, grace: ms(spec.grace, 'grace') };
     let run: Run;
     if (beginning === 'start') run = chain.start(INPUT, { ...options, id: ID, store });
@@ -130,6 +132,7 @@ class Relay {
     else run = chain.restore(text, { ...options, ...beginning });
 
     this.#run = run;
+    world.watch?.(run);
     run.on('*', (event) => this.#hear(event, run));
     run.subscribe((snapshot) => run === this.#run && this.#commander.onSnapshot(snapshot));
     this.#commander.onSnapshot(run.getSnapshot());
@@ -164,7 +167,9 @@ class Relay {
 
   #connect(): Store {
     const process = this.#process;
-    const { cuts = [], writeMs } = this.#scenario;
+    const { cuts = [], writeMs, acknowledgeMs, onWrite } = this.#scenario;
+    const pass = (length: number) =>
+      new Promise<void>((resolve) => this.#world.after(length, resolve));
     return mortalStore(this.#site.store, async (take, replaces) => {
       const [saved, nth] = [this.#now(), this.counts.writes++];
       // A process that never got anywhere would be cut off for ever.
@@ -173,16 +178,27 @@ class Relay {
         cuts.some(
           (cut) => 'write' in cut && cut.lands === lands && [nth, each].includes(cut.write),
         );
+      const reach = (moment: Moment): void => {
+        const run = this.#run;
+        if (!run || process !== this.#process) return;
+        const cut = (by: Handover): void => void (run === this.#run && this.#cut(by));
+        onWrite?.(nth, moment, { run, cut, send: (order) => this.#send(order) });
+      };
       process.writing = true;
-      if (writeMs) await new Promise<void>((resolve) => this.#world.after(writeMs, resolve));
+      if (writeMs) await pass(writeMs);
+      reach('sent');
       if (!process.dead && strikes(false)) this.#cut();
       if (process.dead) return NEVER;
       const taken = take();
-      process.writing = false;
       if (replaces && !this.#beginning) this.counts.compactions++;
       if (this.#run) [this.#saved, this.#beginning] = [saved, undefined];
       if (strikes(true)) this.#cut();
-      return process.dead ? NEVER : taken;
+      if (acknowledgeMs) await pass(acknowledgeMs);
+      reach('taken');
+      process.writing = false;
+      if (process.dead) return NEVER;
+      if (onWrite) void taken.then(() => queueMicrotask(() => reach('acknowledged')));
+      return taken;
     });
   }
 
@@ -217,22 +233,24 @@ class Relay {
         void afterMicrotasks(cut.microtasks, () => run === this.#run && this.#cut());
   }
 
-  #cut(): void {
-    const { by = 'text', downMs, spares } = this.#scenario;
+  #cut(by = this.#by): void {
+    const { downMs, spares } = this.#scenario;
     const [run, world] = [this.#run, this.#world];
     if (!run || this.#finished || spares?.(world.clock.now())) return;
     const handOn = async (): Promise<void> => {
       if (this.losses.length > MOST_CUTS) throw new Error('The run gets no further between cuts.');
       const text = by === 'text' ? run.checkpoint() : '';
-      if (by === 'crash') this.#process.dead = true;
-      else [this.#saved, this.#beginning] = [this.#now(), undefined];
+      const dies = by === 'crash' || (by === 'text' && this.#by !== 'text');
+      this.#process.dead = dies;
+      this.#by = by;
+      if (by !== 'crash') [this.#saved, this.#beginning] = [this.#now(), undefined];
       this.#run = undefined;
       this.#boundariesAtCut = this.counts.boundaries;
       this.cutAt.push(world.clock.now());
       this.losses.push(world.fallBackTo(this.#saved.mark));
       const detached = run.detach();
-      if (by === 'crash') for (const timer of this.#process.timers) world.clock.clearTimeout(timer);
-      await (by === 'crash' ? undefined : detached);
+      if (dies) for (const timer of this.#process.timers) world.clock.clearTimeout(timer);
+      await (dies ? undefined : detached);
       if (downMs) await new Promise<void>((resolve) => world.after(downMs, resolve));
       await this.#takeUp(text);
     };

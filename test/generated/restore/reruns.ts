@@ -1,5 +1,5 @@
 /** What must hold between a run that has ended and the run that `retry` or `from` makes of it. */
-import { isInside } from '../debts.js';
+import { isInside, isWithin } from '../debts.js';
 import type { Spec } from '../spec.js';
 import { showCall } from '../summary.js';
 import type { Call } from '../world.js';
@@ -9,7 +9,6 @@ import { Standing } from './standing.js';
 export const writtenBy = ({ result }: Relayed): string[] =>
   (result.data as { written: string[] }).written;
 
-const isWithin = (path: string, outer: string): boolean => path === outer || isInside(path, outer);
 const writerOf = (mark: string): string => mark.slice(0, mark.lastIndexOf('#'));
 
 /** The blocks that start in a run, but for those inside a block that has begun another attempt. */
