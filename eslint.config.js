@@ -26,7 +26,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['machines/**', 'src/run/**'],
+    files: ['machines/**', 'src/core/run/**'],
     rules: {
       'no-restricted-syntax': [
         'error',

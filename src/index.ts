@@ -1,58 +1,74 @@
-export type { Clock } from '../machines/model/clock.js';
-export type { LogLevel, Nothing, StepContext } from '../machines/model/context.js';
-export { fail, finish, pending, skip } from '../machines/model/directives.js';
-export type { Finish, Pending, Skip } from '../machines/model/directives.js';
-export type { Duration } from '../machines/model/duration.js';
+export { chain, memoryStore } from './core/index.js';
 export {
   AnswerError,
   BlockedError,
   CancelledError,
   ConflictError,
   DefinitionError,
+  fail,
   FatalError,
+  finish,
   LimitError,
+  pending,
   PendingError,
   RestoreError,
   RouteError,
+  skip,
   StepchartError,
   StepError,
   TimeoutError,
   ValidationError,
-} from '../machines/model/errors.js';
-export type { Breakpoint, HeldBlock } from '../machines/record/debugger.js';
-export type { RunEvent, RunEventType } from '../machines/record/events.js';
-export type { Logger } from '../machines/record/logger.js';
-export type { RunResult, RunStatus } from '../machines/record/result.js';
-export type { StepRecord, StepStatus } from '../machines/record/steps.js';
-export type { OpenWait } from '../machines/record/waits.js';
-export type { ChainEvent } from '../machines/run.js';
-export type { AnyWrapper, Wrapper } from './blocks/step.js';
-export { chain, type Chain } from './builder/chain.js';
-export type { AnyChain, InputOf, OutputOf } from './builder/inference.js';
-// The declaration of a generic helper names these. Spelt out, it would grow tenfold with each block.
-export type { Fixed, NextValue, ResultEntry, WithEntry } from './builder/inference.js';
-// An interface cannot be spelt out, and a step may return its `ctx`.
-export type { Context as ResolvedContext } from '../machines/model/context.js';
-// TypeScript infers through this name, so the entry points of ready-made steps cannot each have a copy.
-export type { ReadyMadeContext } from './builder/stage.js';
-export type { Codec } from '../machines/model/tree.js';
-export { memoryStore } from './durable/memory-store.js';
+} from '../machines/port.js';
 export type {
+  AnyChain,
+  AnyWrapper,
+  Chain,
+  ChainMachine,
+  ChainOptions,
+  CleanupOutcome,
+  InputOf,
+  KnownWaits,
   ListOptions,
+  MachineOptions,
+  OutputOf,
   PruneOptions,
+  RestoreOptions,
+  RetryOptions,
+  Run,
+  RunDebugger,
+  RunOptions,
   RunPage,
   Store,
   StoredRun,
   StoredRunInfo,
   StoreWrite,
-} from './durable/store.js';
-export type { RestoreOptions } from './options/restore.js';
-export type { ChainOptions } from './options/header.js';
-export type { CleanupOutcome } from './options/policy.js';
-export type { RetryOptions } from './options/retry.js';
-export type { MachineOptions, RunOptions } from './options/run.js';
-export type { RunDebugger } from './run/debug.js';
-export type { Run } from './run/handle.js';
-export type { KnownWaits, WaitHandle } from './run/known-waits.js';
-export type { RunSnapshot } from './run/snapshot.js';
-export type { ChainMachine } from './run/start.js';
+  WaitHandle,
+  Wrapper,
+} from './core/index.js';
+export type {
+  Breakpoint,
+  ChainEvent,
+  Clock,
+  Codec,
+  Duration,
+  Finish,
+  HeldBlock,
+  Logger,
+  LogLevel,
+  Nothing,
+  OpenWait,
+  Pending,
+  RunEvent,
+  RunEventType,
+  RunResult,
+  RunSnapshot,
+  RunStatus,
+  Skip,
+  StepContext,
+  StepRecord,
+  StepStatus,
+} from '../machines/port.js';
+
+// TypeScript writes these into the declarations of users' generic helpers.
+export type { Fixed, NextValue, ReadyMadeContext, ResultEntry, WithEntry } from './core/index.js';
+export type { Context as ResolvedContext } from '../machines/port.js';

@@ -1,6 +1,6 @@
 /** Shared data in the journal: its values, and who wrote what. */
 
-import type { Data, Values } from '../record/data.js';
+import type { Data, Values } from '../runtime/data.js';
 import type { DataEntry, Write } from './entries.js';
 import type { Journal } from './journal.js';
 import { indexIn, keysOf, type Page } from './page.js';

@@ -6,9 +6,9 @@
  */
 
 import type { Failed, Outcome } from '../model/outcome.js';
-import type { Values } from '../record/data.js';
-import type { Ending, RunStatus } from '../record/result.js';
-import type { StepRecord } from '../record/steps.js';
+import type { Values } from '../runtime/data.js';
+import type { Ending, RunStatus } from '../runtime/result.js';
+import type { StepRecord } from '../runtime/steps.js';
 
 export interface Filed {
   seq: number;

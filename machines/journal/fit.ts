@@ -4,8 +4,8 @@ import { RestoreError } from '../model/errors.js';
 import { findPlace } from '../model/lookup.js';
 import type { Body } from '../model/tree.js';
 import { quote, show } from '../model/wording.js';
-import { UNDOS_PAGE } from '../record/failed-undos.js';
-import type { Kept, Entered, Note } from './entries.js';
+import { UNDOS_PAGE } from '../runtime/failed-undos.js';
+import type { Entered, Kept, Note } from './entries.js';
 import type { Page } from './page.js';
 
 const DIFFERENCES_IN_MESSAGE = 5;
@@ -35,10 +35,8 @@ export function checkFit(body: Body, page: Page, chain: string): void {
     const now = was && findPlace(body, at.path.slice(skip));
     const name = quote(at.path.replace(/\[\d+\]/g, '[…]'));
     if (was && !now) return void differences.add(`${name} is gone`);
-    if (was && now && now.block.pattern.kind !== was.block) {
-      return void differences.add(
-        `${name} was a ${was.block} and is now a ${now.block.pattern.kind}`,
-      );
+    if (was && now && now.block.kind.name !== was.block) {
+      return void differences.add(`${name} was a ${was.block} and is now a ${now.block.kind.name}`);
     }
     if (was && now && now.position !== was.position) {
       differences.add(
@@ -63,7 +61,7 @@ export function checkFit(body: Body, page: Page, chain: string): void {
   for (const { again, builders, target } of page.children?.get(UNDOS_PAGE)?.all('failedUndo') ??
     []) {
     const block = findPlace(body, (builders[0] ?? target).path)?.block;
-    const isThere = builders.length > 0 ? block?.pattern.kind === 'dynamic' : block?.policy.undo;
+    const isThere = builders.length > 0 ? block?.kind.builds === true : block?.policy.undo;
     if (again && !isThere)
       differences.add(
         `the undo of ${quote(target.path)}, which failed and has to run again, is gone`,

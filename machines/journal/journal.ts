@@ -1,4 +1,4 @@
-import type { RunState } from '../record/run-state.js';
+import type { RunState } from '../runtime/run-state.js';
 import type { Entry, Filed, Move, Unfiled } from './entries.js';
 import { Page } from './page.js';
 import type { Replay } from './replay.js';
@@ -30,7 +30,7 @@ export class Journal {
   /** The latest `seq` that was given out. */
   seq: number;
   /** The `seq` of the latest move. */
-  cursor = 0;
+  lastMove = 0;
   /** Its time. What is decided by this is decided the same in a replay. */
   time = 0;
   /** While it is set, the journal is being read, and nothing is filed, dropped or told. */
@@ -104,7 +104,7 @@ export class Journal {
     const idle = this.#run.timers.idleAt(move.time);
     if (idle > 0) move.idle = idle;
     this.file(page, move);
-    if (!this.replay) this.cursor = move.seq;
+    if (!this.replay) this.lastMove = move.seq;
     return move;
   }
 

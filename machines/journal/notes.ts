@@ -1,7 +1,7 @@
 /** A note is a block's step record in the journal. It outlasts the block's moves. */
 
-import type { BlockFrame } from '../record/block-frame.js';
-import type { StepRecord } from '../record/steps.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
+import type { StepRecord } from '../runtime/steps.js';
 import type { Note } from './entries.js';
 
 /** A block in a group that is retried without end has a record for each pass. */
@@ -12,11 +12,11 @@ export function note(frame: BlockFrame, record: StepRecord): void {
   frame.entry = record;
   if (frame.note) {
     frame.note.record = record;
-    if (record.endedAt !== undefined) frame.note.endedSeq ??= run.journal.cursor;
+    if (record.endedAt !== undefined) frame.note.endedSeq ??= run.journal.lastMove;
     if (frame.note.wait && record.status !== 'waiting') delete frame.note.wait;
     return run.journal.touch(frame.note);
   }
-  const block = frame.block.pattern.kind;
+  const block = frame.block.kind.name;
   const filed: Note = run.journal.file(page, { kind: 'note' as const, block, position, record });
   if (after) filed.after = after;
   const { header, blocks } = body.definition;

@@ -1,7 +1,7 @@
 /** What leaves the journal, and what stands for it: finished blocks, earlier attempts, finished rounds. */
 
 import { succeeded } from '../model/outcome.js';
-import type { BlockFrame } from '../record/block-frame.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
 import { isMove, isSeed, type Closing, type Entry, type Summary } from './entries.js';
 import type { Page } from './page.js';
 
@@ -25,7 +25,7 @@ export function collapse(frame: BlockFrame): void {
 
 /** Call as an attempt is about to begin. Returns whether there were earlier ones and they are gone. */
 export function dropAttempts(frame: BlockFrame): boolean {
-  const keptWork = !frame.rollsBack && frame.block.pattern.kind !== 'step';
+  const keptWork = !frame.rollsBack && !frame.block.kind.isCall;
   if (frame.attempt === 0 || keptWork) return false;
   const { since, page } = frame;
   const outlasts = (entry: Entry): boolean =>

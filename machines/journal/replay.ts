@@ -7,7 +7,7 @@ import type { Clock } from '../model/clock.js';
 import { CANCELLED, SKIPPED } from '../model/outcome.js';
 import { isThenable, type MaybePromise } from '../model/thenable.js';
 import { quote } from '../model/wording.js';
-import type { RunState } from '../record/run-state.js';
+import type { RunState } from '../runtime/run-state.js';
 import { isMove, type Move, type Note, type OtherMove } from './entries.js';
 import { changed } from './fit.js';
 import type { Journal } from './journal.js';
@@ -157,7 +157,7 @@ export class Replay {
     do {
       const player = this.#byPage.get(page)?.find((each) => takes(each, move));
       if (!player) continue;
-      run.journal.cursor = move.seq;
+      run.journal.lastMove = move.seq;
       return player.replay(move);
     } while (this.#waive(page));
     if (OPTIONAL.has(move.role) || move.kind === 'timeout') return undefined;

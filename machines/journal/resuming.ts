@@ -1,8 +1,8 @@
 /** How a block takes up what the journal has of it. The same code makes a move and makes it again. */
 
 import { CANCELLED, SKIPPED, type Outcome } from '../model/outcome.js';
-import { beginAttempt } from '../record/attempts.js';
-import type { BlockFrame } from '../record/block-frame.js';
+import { beginAttempt } from '../runtime/attempts.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
 import type { BeginMove, Closing, Kept, Unfiled } from './entries.js';
 import { dropAttempts } from './pruning.js';
 
@@ -19,7 +19,7 @@ export function nextAttempt(frame: BlockFrame, role: string): Unfiled<BeginMove>
 export function begin(frame: BlockFrame, move: Unfiled<BeginMove>): void {
   if (move.afresh) frame.clearWork();
   if (move.uncertain) frame.markUncertain();
-  frame.begun = frame.run.journal.cursor;
+  frame.begun = frame.run.journal.lastMove;
   frame.attempt = move.attempt;
   frame.firstAttemptAt = move.firstAttemptAt ?? frame.run.journal.time;
   beginAttempt(frame, move.paid);
@@ -43,7 +43,7 @@ export function useUp(frame: BlockFrame, kept: Kept): void {
   const { journal, record } = frame.run;
   journal.remove(frame.page, kept);
   for (const note of kept.notes) {
-    const filed = journal.file(journal.root.at(note.path), { ...note, endedSeq: journal.cursor });
+    const filed = journal.file(journal.root.at(note.path), { ...note, endedSeq: journal.lastMove });
     const slot = record.steps.add(note.record);
     if (filed.path === frame.path) Object.assign(frame, { note: filed, entry: note.record, slot });
   }

@@ -21,6 +21,9 @@ export type Part<Of, Key extends keyof Needs, Otherwise> = Key extends keyof Of
   ? Of[Key]
   : Otherwise;
 
+export type DataOf<Of> = Part<Of, 'data', Nothing>;
+export type ServicesOf<Of> = Part<Of, 'services', unknown>;
+
 /** The second argument of a step, for steps that live in their own files. */
 export type StepContext<Of extends Needs = Nothing> = Context<
   Part<Of, 'data', Nothing>,

@@ -1,5 +1,5 @@
 import { escapeName, splitPath } from './names.js';
-import { fallbackBody, type Block, type Body } from './tree.js';
+import { fallbackBody, repeats, type Block, type Body } from './tree.js';
 
 export interface Place {
   readonly block: Block;
@@ -18,15 +18,15 @@ export function findPlace(body: Body, path: string, loose = false): Place | unde
   const place = placesOf(body).get(segment ?? '');
   if (!place || rest === undefined) return indexed ? undefined : place;
   const { block } = place;
-  const { repeats = false, kind } = block.pattern;
+  const hasIndex = repeats(block.kind);
   const fallback = indexed ? undefined : fallbackBody(block.policy);
-  const inner = indexed === repeats || (loose && repeats) ? block.inner : [];
+  const inner = indexed === hasIndex || (loose && hasIndex) ? block.inner : [];
   for (const { arm, body } of fallback ? [...inner, { arm: 'fallback', body: fallback }] : inner) {
     const prefix = arm === undefined ? '' : `${escapeName(arm)}/`;
     const found = rest.startsWith(prefix) && findPlace(body, rest.slice(prefix.length), loose);
     if (found) return found;
   }
-  return kind === 'dynamic' && !indexed ? place : undefined;
+  return block.kind.builds && !indexed ? place : undefined;
 }
 
 export const findBlock = (body: Body, path: string, loose?: boolean): Block | undefined =>

@@ -1,6 +1,5 @@
 /** The block tree: the immutable form that every front end produces and the compiler reads. */
 
-import type { Pattern } from '../chart.js';
 import type { StepContext } from './context.js';
 import type { Schema } from './schema.js';
 import type { MaybePromise } from './thenable.js';
@@ -47,8 +46,57 @@ export interface Inner {
   readonly body: Body;
 }
 
+/** How the blocks inside a block are arranged, which also gives their paths. */
+export type Holds =
+  /** One body: `group/step`. */
+  | 'body'
+  /** Bodies by name, of which one runs, or all: `block/arm/step`. */
+  | 'chosenArm'
+  | 'arms'
+  /** One body, many times, side by side or in turn: `block[3]/step`. */
+  | 'items'
+  | 'rounds'
+  /** Blocks that edges join, which run once each, `block/node`, or once for each visit, `block[3]/node`. */
+  | 'nodes'
+  | 'visits';
+
+/** Joins two nodes by name. `null` is the end of a flow. */
+export interface NodeEdge {
+  readonly from: string;
+  readonly to: string | null;
+  readonly kind: 'after' | 'next' | 'catch';
+  readonly route?: string;
+}
+
+/** What a kind of block says of itself. Other code asks for these traits, and never compares its name. */
+export interface Kind {
+  /** That of its builder method. It is shown in messages and diagrams, and is stored. */
+  readonly name: string;
+  /** Absent if it holds no blocks. */
+  readonly holds?: Holds;
+  /** An attempt is one call of the user's function, which may return `pending()`. */
+  readonly isCall?: boolean;
+  readonly waitsFor?: 'time' | 'answer';
+  /** Its body is not known until the run builds it. */
+  readonly builds?: boolean;
+  /** One of its arms gives its output. */
+  readonly picksOne?: boolean;
+  /** For diagrams: the options of its own, in a word or two each, and the edges between its nodes. */
+  describe?(block: never): {
+    readonly notes?: readonly string[];
+    readonly edges?: readonly NodeEdge[];
+  };
+}
+
+/** The timeout of such a block follows the wall clock, and a debugger takes it as one step. */
+export const isLeaf = ({ holds }: Pick<Kind, 'holds'>): boolean => holds === undefined;
+
+/** Whether its bodies have an `[index]` in their paths. */
+export const repeats = ({ holds }: Pick<Kind, 'holds'>): boolean =>
+  holds === 'items' || holds === 'rounds' || holds === 'visits';
+
 export interface Block {
-  readonly pattern: Pattern;
+  readonly kind: Kind;
   readonly name: string;
   /** The name, escaped for paths. */
   readonly segment: string;

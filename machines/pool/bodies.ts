@@ -1,17 +1,23 @@
-/** The roster of a block whose members are bodies: the arms of a `parallel`, or items. */
+/** The members of a block whose members are bodies: the arms of a `parallel`, or items. */
 
+import { bodyStates, hasStartState } from '../charts/body.js';
 import { forgetPage, summarise, takeSummary } from '../journal/pruning.js';
-import { bodyStates, hasStartState } from '../body.js';
 import type { Outcome } from '../model/outcome.js';
 import { andThen, type MaybePromise } from '../model/thenable.js';
 import type { Body } from '../model/tree.js';
-import type { BlockFrame, Progress } from '../record/block-frame.js';
-import { BodyFrame } from '../record/body-frame.js';
-import { Lane } from '../record/lane.js';
-import { entryOf, type Member, type PoolBlock, type Roster, type Seat } from './roster.js';
-import type { Ticket } from './roster.js';
+import type { BlockFrame, Progress } from '../runtime/block-frame.js';
+import { BodyFrame } from '../runtime/body-frame.js';
+import { Cursor } from '../runtime/cursor.js';
+import {
+  entryOf,
+  type Member,
+  type PoolBlock,
+  type Members,
+  type MemberOptions,
+  type ReadyMember,
+} from './members.js';
 
-export interface Reader extends Pick<Roster, 'stored' | 'recall'> {
+export interface Reader extends Pick<Members, 'stored' | 'recall'> {
   /** `Infinity` if it is not known. Only such a source is user code. */
   readonly size: number;
   next(): MaybePromise<IteratorResult<unknown>>;
@@ -20,7 +26,7 @@ export interface Reader extends Pick<Roster, 'stored' | 'recall'> {
 /** Where the members come from, and how their entries make the block's output. */
 export interface Source extends Reader {
   readonly discards?: boolean;
-  place(ticket: Ticket): Placed;
+  place(ready: ReadyMember): Placed;
   assemble(entries: unknown[]): unknown;
   abort?(reason: Error): void;
   close?(): unknown;
@@ -38,7 +44,7 @@ export interface Placed {
 /** It outlasts an attempt whose work is kept, and stays small however many members have ended. */
 interface Taken extends Progress {
   taken: number;
-  readonly unfinished: Map<number, Ticket>;
+  readonly unfinished: Map<number, ReadyMember>;
   /** Members before `taken` that have yet to start, and whose items the source has to give again. */
   readonly owed: Set<number>;
   readonly entries: unknown[];
@@ -51,12 +57,12 @@ export interface PoolSummary {
   readonly discards: boolean;
 }
 
-export class Bodies implements Roster {
+export class Bodies implements Members {
   readonly #frame: BlockFrame;
   readonly #source: Source;
   readonly #progress: Taken;
   /** What an earlier attempt left unfinished. */
-  readonly #again: Map<number, Ticket>;
+  readonly #again: Map<number, ReadyMember>;
   #read = 0;
   #aborted = false;
 
@@ -88,7 +94,7 @@ export class Bodies implements Roster {
     return this.#source.discards === true;
   }
 
-  take(): ReturnType<Roster['take']> {
+  take(): ReturnType<Members['take']> {
     if (this.#again.size > 0 || this.#exhausted) return this.#again.values().next().value;
     const frame = this.#frame;
     const progress = this.#progress;
@@ -104,41 +110,41 @@ export class Bodies implements Roster {
       if (index < progress.taken && !progress.owed.has(index)) return null;
       if (this.pulls) frame.run.journal.saver?.check(item, `item ${index} of ${frame.subject}`);
       return { index, item };
-    }) as ReturnType<Roster['take']>;
+    }) as ReturnType<Members['take']>;
   }
 
-  stored(ticket: Ticket): Ticket {
-    return this.#source.stored(ticket);
+  stored(ready: ReadyMember): ReadyMember {
+    return this.#source.stored(ready);
   }
 
-  recall(stored: Ticket): Ticket {
-    const ticket = this.#source.recall(stored);
+  recall(stored: ReadyMember): ReadyMember {
+    const ready = this.#source.recall(stored);
     // A chain that has changed may have new arms before this one.
     const { taken, owed } = this.#progress;
-    if (!this.discards) for (let index = taken; index < ticket.index; index++) owed.add(index);
-    return ticket;
+    if (!this.discards) for (let index = taken; index < ready.index; index++) owed.add(index);
+    return ready;
   }
 
-  open(ticket: Ticket, seat: Seat): Member {
+  open(ready: ReadyMember, options: MemberOptions): Member {
     const owner = this.#frame;
     const progress = this.#progress;
-    progress.taken = Math.max(progress.taken, ticket.index + 1);
-    progress.unfinished.set(ticket.index, ticket);
-    progress.owed.delete(ticket.index);
-    this.#again.delete(ticket.index);
-    const { body, name, path, input, index } = this.#source.place(ticket);
-    const { scope, alone, onDoom } = seat;
-    const lane = new Lane(
-      BodyFrame.open(body, { owner, path, input, index, scope, alone, onDoom }),
+    progress.taken = Math.max(progress.taken, ready.index + 1);
+    progress.unfinished.set(ready.index, ready);
+    progress.owed.delete(ready.index);
+    this.#again.delete(ready.index);
+    const { body, name, path, input, index } = this.#source.place(ready);
+    const { scope, alone, onCertainFailure } = options;
+    const cursor = new Cursor(
+      BodyFrame.open(body, { owner, path, input, index, scope, alone, onCertainFailure }),
     );
-    if (!hasStartState(body)) lane.current = lane.body.openBlock();
+    if (!hasStartState(body)) cursor.current = cursor.body.openBlock();
     const { childChart } = owner.run.settings;
     const armOf = owner.block.inner.length > 1 ? owner.block : undefined;
     const chart = childChart(body, name, (child, at) => bodyStates(child, at, body), armOf);
-    return { path, lane, chart };
+    return { path, cursor, chart };
   }
 
-  ended({ index }: Ticket, outcome: Outcome): boolean {
+  ended({ index }: ReadyMember, outcome: Outcome): boolean {
     const frame = this.#frame;
     const progress = this.#progress;
     const entry = entryOf(frame.block as PoolBlock, outcome);

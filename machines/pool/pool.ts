@@ -4,25 +4,25 @@
  */
 
 import type { AnyActorRef, AnyActorScope, AnyEventObject } from 'xstate';
+import { chartActor, dropCursor } from '../charts/chart-actor.js';
 import type { LaunchMove, Move } from '../journal/entries.js';
-import { chartActor, dropLane } from '../actors/chart-actor.js';
-import { Task, taskActor, type TaskActor } from '../actors/task.js';
 import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
-import type { BlockFrame } from '../record/block-frame.js';
-import type { Gated } from '../record/gate.js';
-import type { Lane } from '../record/lane.js';
-import { Scope, type Stop, type Watcher } from '../record/scope.js';
-import type { PoolBlock, Roster, Ticket } from './roster.js';
-import { SOURCE, Verdict } from './verdict.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
+import type { Cursor } from '../runtime/cursor.js';
+import type { Gated } from '../runtime/gate.js';
+import { Scope, type Stop, type Watcher } from '../runtime/scope.js';
+import { Task, taskActor, type TaskActor } from '../tasks/task.js';
+import type { PoolBlock, Members, ReadyMember } from './members.js';
+import { SOURCE, PoolOutcome } from './pool-outcome.js';
 
 /** How many members start before the event loop may have a turn. */
 const BATCH = 256;
 
 interface Running {
-  readonly ticket: Ticket;
+  readonly ready: ReadyMember;
   readonly move: LaunchMove;
-  readonly lane: Lane;
+  readonly cursor: Cursor;
   readonly actor: AnyActorRef;
 }
 
@@ -30,21 +30,21 @@ class Pool extends Task implements Gated, Watcher {
   readonly hold = 'paused';
   readonly leaf = false;
   readonly frame: BlockFrame;
-  readonly #roster: Roster;
+  readonly #members: Members;
   readonly #scope: Scope;
-  readonly #verdict: Verdict;
+  readonly #outcome: PoolOutcome;
   readonly #running = new Map<string, Running>();
   /** The source has been asked for an item and has not answered. */
   #pulling = false;
   #sourceBroke = false;
   #willFill = false;
 
-  constructor(lane: Lane, host: AnyActorScope, roster: Roster) {
-    super(lane, host);
-    this.frame = lane.frame;
-    this.#roster = roster;
+  constructor(cursor: Cursor, host: AnyActorScope, members: Members) {
+    super(cursor, host);
+    this.frame = cursor.frame;
+    this.#members = members;
     this.#scope = new Scope(this.frame.scope);
-    this.#verdict = new Verdict(this.frame, this.#scope, roster);
+    this.#outcome = new PoolOutcome(this.frame, this.#scope, members);
   }
 
   start(): void {
@@ -67,12 +67,12 @@ class Pool extends Task implements Gated, Watcher {
     };
     // A restored pool that has no room is at rest, and should not show as running until it has looked.
     if (!this.run.journal.quiet) scheduler.inTurn(fill);
-    else if (this.#roster.pulls) this.run.journal.afterwards(() => scheduler.inTurn(fill));
+    else if (this.#members.pulls) this.run.journal.afterwards(() => scheduler.inTurn(fill));
     else fill();
   }
 
   halt(stop: Stop): void {
-    this.#roster.abort?.(stop.error);
+    this.#members.abort?.(stop.error);
     this.release();
   }
 
@@ -83,22 +83,22 @@ class Pool extends Task implements Gated, Watcher {
     // User code cannot get a chart into error, so this is a fault of the engine.
     if ('error' in event) return this.run.abandon(event.error as Error);
     this.#running.delete(path);
-    dropLane(member.actor);
-    const outcome = this.frame.blame(member.lane.outcome);
-    this.#verdict.ended(member.ticket.index, path, outcome);
+    dropCursor(member.actor);
+    const outcome = this.frame.blame(member.cursor.outcome);
+    this.#outcome.ended(member.ready.index, path, outcome);
     const { journal } = this.run;
-    if (this.#roster.ended(member.ticket, outcome)) journal.remove(this.page, member.move);
+    if (this.#members.ended(member.ready, outcome)) journal.remove(this.page, member.move);
     if (journal.replay) return;
     // User code in a source must not run inside a transition.
-    if (this.#roster.pulls) this.release();
+    if (this.#members.pulls) this.release();
     else this.#fill();
   }
 
   override replay(move: Move): void {
     if (move.kind === 'launch')
-      this.#seat(this.#roster.recall({ index: move.index, item: move.item }), move);
+      this.#startMember(this.#members.recall({ index: move.index, item: move.item }), move);
     if (move.kind === 'broke') this.#broke(move.value);
-    if (move.kind === 'end') this.deliver(this.#close(this.#verdict.recall(move.outcome)));
+    if (move.kind === 'end') this.deliver(this.#close(this.#outcome.recall(move.outcome)));
   }
 
   /** XState leaves the children of custom logic running. */
@@ -116,31 +116,31 @@ class Pool extends Task implements Gated, Watcher {
     for (let taken = 0; this.#running.size < concurrency; taken++) {
       if (this.#scope.stop || this.#pulling || this.#sourceBroke) break;
       if (taken === BATCH) return this.release();
-      if (this.#roster.pulls && !gate.admits(this)) return void gate.held.add(this);
-      const ticket = this.#take();
-      if (ticket === undefined) break;
-      if (ticket) this.#launch(ticket);
+      if (this.#members.pulls && !gate.admits(this)) return void gate.held.add(this);
+      const ready = this.#take();
+      if (ready === undefined) break;
+      if (ready) this.#launch(ready);
     }
     if (this.#running.size === 0 && (!this.#pulling || this.#scope.stop)) this.#end();
   }
 
   /** A source that answers later launches its member by itself. */
-  #take(): Ticket | null | undefined {
+  #take(): ReadyMember | null | undefined {
     const broke = (error: unknown): undefined => {
       if (this.#scope.stop || this.over) return;
       const move = { kind: 'broke', role: this.role, value: error } as const;
       this.run.journal.move(this.page, move, () => this.#broke(error));
     };
-    let ticket: ReturnType<Roster['take']>;
+    let ready: ReturnType<Members['take']>;
     try {
-      ticket = this.#roster.take();
+      ready = this.#members.take();
     } catch (error) {
       return broke(error);
     }
-    if (!isThenable(ticket)) return ticket;
+    if (!isThenable(ready)) return ready;
     this.#pulling = true;
     this.run.gate.pulling++;
-    void Promise.resolve(ticket)
+    void Promise.resolve(ready)
       .then(undefined, broke)
       .then((pulled) => {
         if (this.over) return;
@@ -152,27 +152,27 @@ class Pool extends Task implements Gated, Watcher {
     return undefined;
   }
 
-  #launch(ticket: Ticket): void {
-    const { index, item } = this.#roster.stored(ticket);
+  #launch(ready: ReadyMember): void {
+    const { index, item } = this.#members.stored(ready);
     const move = { kind: 'launch', role: this.role, index, item } as LaunchMove;
-    this.run.journal.move(this.page, move, () => this.#seat(ticket, move));
+    this.run.journal.move(this.page, move, () => this.#startMember(ready, move));
   }
 
-  #seat(ticket: Ticket, move: LaunchMove): void {
-    const verdict = this.#verdict;
-    const { path, lane, chart } = this.#roster.open(ticket, {
+  #startMember(ready: ReadyMember, move: LaunchMove): void {
+    const outcome = this.#outcome;
+    const { path, cursor, chart } = this.#members.open(ready, {
       scope: this.#scope,
-      alone: verdict.absorbsFailures,
-      onDoom: (failure) => verdict.doom(ticket.index, failure),
+      alone: outcome.absorbsFailures,
+      onCertainFailure: (failure) => outcome.noteCertainFailure(ready.index, failure),
     });
-    const actor = chartActor(chart, lane, { id: path, parent: this.host.self });
-    this.#running.set(path, { ticket, move, lane, actor });
+    const actor = chartActor(chart, cursor, { id: path, parent: this.host.self });
+    this.#running.set(path, { ready, move, cursor, actor });
     actor.start();
   }
 
   #broke(error: unknown): void {
     this.#sourceBroke = true;
-    this.#verdict.ended(SOURCE, this.frame.path, this.#own(error));
+    this.#outcome.ended(SOURCE, this.frame.path, this.#own(error));
   }
 
   #end(): void {
@@ -181,7 +181,7 @@ class Pool extends Task implements Gated, Watcher {
     gate.held.delete(this);
     if (this.#pulling) gate.pulling--;
     const end = (): void => {
-      const outcome = this.#verdict.outcome();
+      const outcome = this.#outcome.outcome();
       // What it completes with is put together again on restore.
       const stored = outcome.status === 'completed' ? completed(undefined) : outcome;
       this.end({ kind: 'end', role: this.role, outcome: stored }, () => this.#close(outcome));
@@ -207,7 +207,7 @@ class Pool extends Task implements Gated, Watcher {
   #closeSource(): Promise<unknown> | undefined {
     const report = (error: unknown): undefined => void this.run.record.addError(this.#own(error));
     try {
-      const closing = this.#roster.close?.();
+      const closing = this.#members.close?.();
       return isThenable(closing) ? Promise.resolve(closing).then(undefined, report) : undefined;
     } catch (error) {
       return report(error);
@@ -219,5 +219,5 @@ class Pool extends Task implements Gated, Watcher {
   }
 }
 
-export const poolActor = (rosterOf: (lane: Lane) => Roster): TaskActor =>
-  taskActor((lane, host) => new Pool(lane, host, rosterOf(lane)));
+export const poolActor = (membersOf: (cursor: Cursor) => Members): TaskActor =>
+  taskActor((cursor, host) => new Pool(cursor, host, membersOf(cursor)));

@@ -1,4 +1,4 @@
-import { onAbort } from '../../machines/record/shared-signal.js';
+import { onAbort } from '../../machines/port.js';
 
 /** Lets loops that watch a run sleep until there may be news of it. A lost ring costs only time. */
 export class Bell {

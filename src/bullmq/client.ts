@@ -1,13 +1,19 @@
 import type { ConnectionOptions } from 'bullmq';
-import { CancelledError } from '../../machines/model/errors.js';
-import type { Body } from '../../machines/model/tree.js';
-import { RunState } from '../../machines/record/run-state.js';
-import { bodyOf } from '../builder/brand.js';
-import type { AnyChain, DataOf, InputOf, OutputOf } from '../builder/inference.js';
-import type { RunPage } from '../durable/store.js';
-import { checkpoint } from '../durable/writing.js';
-import * as is from '../options/check.js';
-import { randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
+import { CancelledError, RunState, type Body, type DataOf } from '../../machines/port.js';
+import {
+  bodyOf,
+  checkpoint,
+  is,
+  randomId,
+  RUN,
+  runSubject,
+  toSettings,
+  type AnyChain,
+  type InputOf,
+  type OutputOf,
+  type RunOptions,
+  type RunPage,
+} from '../core/index.js';
 import { enqueue, isLive } from './courier.js';
 import { checkClient, type ClientOptions } from './options.js';
 import { Queues } from './queues.js';

@@ -1,5 +1,5 @@
 import { Worker, type Job } from 'bullmq';
-import { quote } from '../../machines/model/wording.js';
+import { quote } from '../../machines/port.js';
 import type { WorkerSettings } from './options.js';
 import { bullArgs, inTime, PATIENCE, shut, type Queues } from './queues.js';
 

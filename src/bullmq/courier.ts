@@ -1,7 +1,6 @@
 /** The writes that follow a courier job. Each may be made twice, and by two processes at once. */
 
-import { ENDED } from '../durable/store-rules.js';
-import type { StoredRunInfo } from '../durable/store.js';
+import { ENDED, type StoredRunInfo } from '../core/index.js';
 import { jobIdOf, type Courier, type RunName } from './jobs.js';
 import type { Queues } from './queues.js';
 

@@ -1,6 +1,5 @@
-import type { RunState } from '../../machines/record/run-state.js';
-import { serializerOf } from '../durable/values.js';
-import { stateOf, type Run } from '../run/handle.js';
+import type { RunState } from '../../machines/port.js';
+import { serializerOf, stateOf, type Run } from '../core/index.js';
 import type { Command, Courier, Reply } from './jobs.js';
 import type { Queues } from './queues.js';
 import { fileReceipt, fileWithAnswer, wasObeyed } from './receipt.js';

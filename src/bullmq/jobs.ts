@@ -9,7 +9,7 @@
  */
 
 import type { Job } from 'bullmq';
-import type { RestoreError } from '../../machines/model/errors.js';
+import type { RestoreError } from '../../machines/port.js';
 
 export interface RunName {
   readonly id: string;

@@ -1,15 +1,22 @@
 import { createPostgresBackend } from 'bullmq';
 import type { BackendFactory, ConnectionOptions, IQueueBackend } from 'bullmq';
-import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
-import { DefinitionError } from '../../machines/model/errors.js';
-import type { Body } from '../../machines/model/tree.js';
-import { capital } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
-import type { Fixed, Typed } from '../builder/inference.js';
-import type { Store } from '../durable/store.js';
-import * as is from '../options/check.js';
-import { RUN, type RunOptions } from '../options/run.js';
-import type { Run } from '../run/handle.js';
+import {
+  capital,
+  DefinitionError,
+  toMilliseconds,
+  type Body,
+  type Duration,
+} from '../../machines/port.js';
+import {
+  bodyOf,
+  is,
+  RUN,
+  type Fixed,
+  type Run,
+  type RunOptions,
+  type Store,
+  type Typed,
+} from '../core/index.js';
 
 export interface ClientOptions<Connection = ConnectionOptions> {
   /** Where the runs are kept. Clients and workers must all reach the same one. */

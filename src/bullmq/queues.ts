@@ -5,10 +5,17 @@ import {
   type QueueOptions,
   type Worker,
 } from 'bullmq';
-import { randomId } from '../options/run.js';
+import { randomId } from '../core/index.js';
 import { Bell } from './bell.js';
-import { jobIdOf } from './jobs.js';
-import type { Command, Courier, CourierData, RunData, RunJob, RunName } from './jobs.js';
+import {
+  jobIdOf,
+  type Command,
+  type Courier,
+  type CourierData,
+  type RunData,
+  type RunJob,
+  type RunName,
+} from './jobs.js';
 import type { Settings } from './options.js';
 
 const RING = 'ring';

@@ -3,9 +3,7 @@
  * One is enough, since a command has its reply in the queue before the next is looked at.
  */
 
-import type { Count, Entry } from '../../machines/journal/entries.js';
-import type { Journal, Saver } from '../../machines/journal/journal.js';
-import type { Page } from '../../machines/journal/page.js';
+import type { Count, Entry, Journal, Page, Saver } from '../../machines/port.js';
 
 const PREFIX = 'command ';
 

@@ -1,17 +1,27 @@
-import { AnswerError, RestoreError } from '../../machines/model/errors.js';
-import { findBlock } from '../../machines/model/lookup.js';
-import type { Body } from '../../machines/model/tree.js';
-import { list, quote, show } from '../../machines/model/wording.js';
-import type { RunResult } from '../../machines/record/result.js';
-import type { WaitBlock } from '../../machines/record/waits.js';
-import { readRun } from '../durable/reading.js';
-import { open, peek } from '../durable/restore.js';
-import { ENDED } from '../durable/store-rules.js';
-import type { Store, StoredRun } from '../durable/store.js';
-import { serializerOf } from '../durable/values.js';
-import * as is from '../options/check.js';
-import { RUN, runSubject } from '../options/run.js';
-import type { RunSnapshot } from '../run/snapshot.js';
+import {
+  AnswerError,
+  findBlock,
+  list,
+  quote,
+  RestoreError,
+  show,
+  type Body,
+  type RunResult,
+  type RunSnapshot,
+  type WaitBlock,
+} from '../../machines/port.js';
+import {
+  ENDED,
+  is,
+  open,
+  peek,
+  readRun,
+  RUN,
+  runSubject,
+  serializerOf,
+  type Store,
+  type StoredRun,
+} from '../core/index.js';
 import { unlessAborted } from './bell.js';
 import { deliver, isLive } from './courier.js';
 import type { Command, Courier, Reply } from './jobs.js';

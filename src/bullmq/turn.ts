@@ -11,11 +11,8 @@
  */
 
 import { DelayedError } from 'bullmq';
-import { RestoreError } from '../../machines/model/errors.js';
-import { list, messageOf, quote } from '../../machines/model/wording.js';
-import type { RunState } from '../../machines/record/run-state.js';
-import { open } from '../durable/restore.js';
-import { stateOf, type Run } from '../run/handle.js';
+import { list, messageOf, quote, RestoreError, type RunState } from '../../machines/port.js';
+import { open, stateOf, type Run } from '../core/index.js';
 import { isLive } from './courier.js';
 import { Inbox } from './inbox.js';
 import type { RunJob } from './jobs.js';

@@ -1,9 +1,14 @@
 /** The answers of `--answer`. Each is given once, when its wait is open. */
 
-import { findBlock } from '../../machines/model/lookup.js';
-import type { Body } from '../../machines/model/tree.js';
-import { list, quote, show } from '../../machines/model/wording.js';
-import type { OpenWait, RunSnapshot } from '../index.js';
+import {
+  findBlock,
+  list,
+  quote,
+  show,
+  type Body,
+  type OpenWait,
+  type RunSnapshot,
+} from '../../machines/port.js';
 import { Refusal } from './refusal.js';
 import { readValue } from './values.js';
 
@@ -38,9 +43,9 @@ export function checkAnswers(answers: readonly Answer[], body: Body, stored?: Ru
   for (const answer of answers) {
     if (waiting.some((wait) => isFor(answer, wait))) continue;
     const { target } = answer;
-    const kind = findBlock(body, target)?.pattern.kind;
+    const kind = findBlock(body, target)?.kind;
     const named = `--answer names ${quote(target)}`;
-    if (kind !== 'waitFor' && kind !== 'dynamic') {
+    if (kind?.waitsFor !== 'answer' && !kind?.builds) {
       throw new Refusal(`${named}, which is not a wait of this chain. ${advice}`);
     }
     if (steps.some((step) => step.path === target && step.status === 'completed')) {

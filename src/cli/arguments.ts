@@ -1,7 +1,7 @@
 /** From the words of a command line to a request, and the help that describes them. */
 
 import { parseArgs } from 'node:util';
-import { list, quote } from '../../machines/model/wording.js';
+import { list, quote } from '../../machines/port.js';
 import { Refusal } from './refusal.js';
 
 const OPTIONS = {

@@ -1,10 +1,9 @@
 /** Sees a run to an end: gives it its answers, heeds signals, and stops it when it cannot go on. */
 
-import { list, messageOf } from '../../machines/model/wording.js';
-import type { OpenWait, Run, RunResult } from '../index.js';
+import { list, messageOf, type OpenWait, type RunResult } from '../../machines/port.js';
+import { stateOf, type Run } from '../core/index.js';
 import { cancellingNotice, onStopSignals } from '../node/terminal/signals.js';
 import { lengthOfTime } from '../node/terminal/time.js';
-import { stateOf } from '../run/handle.js';
 import { isFor, type Answer } from './answers.js';
 
 /** Why the command, and not the run, brought it to a stop. */

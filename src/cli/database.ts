@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { messageOf, quote } from '../../machines/model/wording.js';
-import type { Store } from '../index.js';
+import { messageOf, quote } from '../../machines/port.js';
+import type { Store } from '../core/index.js';
 import { sqliteStore, type SqliteDatabase } from '../sqlite/index.js';
 import type { Request } from './arguments.js';
 import { requireFile } from './files.js';

@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import { messageOf, quote } from '../../machines/model/wording.js';
+import { messageOf, quote } from '../../machines/port.js';
 import { Refusal } from './refusal.js';
 import { codeOf } from './thrown.js';
 

@@ -2,7 +2,7 @@
 /** The `stepchart` command. */
 
 import { createRequire } from 'node:module';
-import { messageOf } from '../../machines/model/wording.js';
+import { messageOf } from '../../machines/port.js';
 import { textOf } from '../node/terminal/text.js';
 import { asksForJson, readArguments, type CommandName, type Request } from './arguments.js';
 import { EXIT } from './exit-codes.js';

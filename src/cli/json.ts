@@ -1,9 +1,7 @@
 /** Any value as JSON text. Where JSON has no form for something, it gets the nearest one. */
 
 import { types } from 'node:util';
-import { StepchartError } from '../../machines/model/errors.js';
-import { isError } from '../../machines/model/realms.js';
-import { messageOf } from '../../machines/model/wording.js';
+import { isError, messageOf, StepchartError } from '../../machines/port.js';
 import { spellControls } from '../node/terminal/text.js';
 
 /** The same object that `JSON.stringify` would walk, or one that loses less. */

@@ -1,6 +1,6 @@
 /** `stepchart runs`. */
 
-import type { Store, StoredRunInfo } from '../index.js';
+import type { Store, StoredRunInfo } from '../core/index.js';
 import { widthOf } from '../node/terminal/spans.js';
 import { oneLine } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';

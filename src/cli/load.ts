@@ -2,11 +2,22 @@
 
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isInstance } from '../../machines/model/realms.js';
-import type { Body } from '../../machines/model/tree.js';
-import { list, messageOf, quote, show } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
-import type { RestoreOptions, Run, RunOptions, RunSnapshot, Store } from '../index.js';
+import {
+  isInstance,
+  list,
+  messageOf,
+  quote,
+  show,
+  type Body,
+  type RunSnapshot,
+} from '../../machines/port.js';
+import {
+  bodyOf,
+  type RestoreOptions,
+  type Run,
+  type RunOptions,
+  type Store,
+} from '../core/index.js';
 import type { Request } from './arguments.js';
 import { readBytes, requireFile } from './files.js';
 import { findPackage } from './packages.js';

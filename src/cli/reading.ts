@@ -1,8 +1,8 @@
 /** `stepchart check` and `stepchart graph`, which load a chain and run none of its steps. */
 
-import { quote } from '../../machines/model/wording.js';
+import { quote } from '../../machines/port.js';
+import type { AnyChain } from '../core/index.js';
 import { toDot, toMermaid } from '../diagram/index.js';
-import type { AnyChain } from '../index.js';
 import { spellControls } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import { EXIT } from './exit-codes.js';

@@ -1,7 +1,7 @@
 /** `stepchart run` and `stepchart resume`. */
 
-import { messageOf, quote } from '../../machines/model/wording.js';
-import type { Run, RunEvent, Store } from '../index.js';
+import { messageOf, quote, type RunEvent } from '../../machines/port.js';
+import type { Run, Store } from '../core/index.js';
 import { showRun, startInspector, type InspectorServer } from '../node/index.js';
 import { onStopSignals } from '../node/terminal/signals.js';
 import { checkAnswers, readAnswer, type Answer } from './answers.js';

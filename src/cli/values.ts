@@ -1,8 +1,8 @@
 /** The JSON that `--input` and `--answer` give: in the argument itself, or in the file after an `@`. */
 
 import { buffer } from 'node:stream/consumers';
-import { messageOf, quote, show } from '../../machines/model/wording.js';
-import { encodingOf, positionAfter } from '../text-file.js';
+import { messageOf, quote, show } from '../../machines/port.js';
+import { encodingOf, positionAfter } from '../text/text-file.js';
 import { readBytes } from './files.js';
 import { Refusal } from './refusal.js';
 

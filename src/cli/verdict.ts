@@ -1,8 +1,6 @@
 /** What the end of a run means for the person: the exit code, what went wrong, and what to type next. */
 
-import { isInstance } from '../../machines/model/realms.js';
-import { count, list, messageOf, quote } from '../../machines/model/wording.js';
-import type { OpenWait } from '../index.js';
+import { count, isInstance, list, messageOf, quote, type OpenWait } from '../../machines/port.js';
 import { textOf } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
 import type { Attended } from './attendant.js';

@@ -1,6 +1,4 @@
-import { STORE } from '../options/restore.js';
-import type { Store } from '../durable/store.js';
-import * as is from '../options/check.js';
+import { is, STORE, type Store } from '../core/index.js';
 
 export interface StoreCheck {
   /** Reads on from "The store". */

@@ -1,4 +1,4 @@
-import { messageOf } from '../../machines/model/wording.js';
+import { messageOf } from '../../machines/port.js';
 
 const toText = (value: unknown): string => JSON.stringify(value) ?? 'undefined';
 

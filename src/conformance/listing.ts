@@ -1,4 +1,4 @@
-import type { ListOptions, Store } from '../durable/store.js';
+import type { ListOptions, Store } from '../core/index.js';
 import { check } from './check.js';
 import { expectSame } from './expectations.js';
 import { append, create, idsOf, infoOf, numbers } from './samples.js';

@@ -1,5 +1,4 @@
-import { chain } from '../builder/chain.js';
-import type { Run } from '../run/handle.js';
+import { chain, type Run } from '../core/index.js';
 import { check } from './check.js';
 import { expectSame } from './expectations.js';
 

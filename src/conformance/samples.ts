@@ -1,6 +1,6 @@
 /** Writes and reads with defaults, so that a check names only what it is about. */
 
-import type { ListOptions, Store, StoredRunInfo, StoreWrite } from '../durable/store.js';
+import type { ListOptions, Store, StoredRunInfo, StoreWrite } from '../core/index.js';
 
 type Changes = Partial<StoreWrite> & { readonly chain?: string; readonly replace?: boolean };
 

@@ -1,4 +1,4 @@
-import type { RunStatus } from '../../machines/record/result.js';
+import type { RunStatus } from '../../machines/port.js';
 import { check } from './check.js';
 import { expectConflict, expectSame } from './expectations.js';
 import { append, chunksOf, create, idsOf, infoOf, numbers, touch } from './samples.js';

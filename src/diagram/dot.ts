@@ -1,4 +1,4 @@
-import type { AnyChain } from '../builder/inference.js';
+import type { AnyChain } from '../core/index.js';
 import { indent, isBox, TONES, type Edge, type Node, type Part, type Shape } from './figure.js';
 import { readRequest, type DiagramOptions } from './request.js';
 import { sketch } from './sketch.js';

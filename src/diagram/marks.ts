@@ -1,7 +1,6 @@
 /** What a run says of each block of the drawing, as a colour and in words. */
 
-import type { RunStatus } from '../../machines/record/result.js';
-import type { StepRecord, StepStatus } from '../../machines/record/steps.js';
+import type { RunStatus, StepRecord, StepStatus } from '../../machines/port.js';
 import type { Tone } from './figure.js';
 
 export interface Mark {

@@ -1,13 +1,14 @@
 /** Checks what `toMermaid` and `toDot` were given. */
 
-import { DefinitionError } from '../../machines/model/errors.js';
-import { splitPath } from '../../machines/model/names.js';
-import { quote } from '../../machines/model/wording.js';
-import type { RunStatus } from '../../machines/record/result.js';
-import type { StepRecord } from '../../machines/record/steps.js';
-import { requireChain } from '../arguments.js';
-import * as is from '../options/check.js';
-import { outlineOf, type BodyOutline } from '../outline.js';
+import {
+  DefinitionError,
+  quote,
+  splitPath,
+  type RunStatus,
+  type StepRecord,
+} from '../../machines/port.js';
+import { is, requireChain } from '../core/index.js';
+import { outlineOf, type BodyOutline } from '../outline/outline.js';
 import { isRunStatus, isStepStatus } from './marks.js';
 
 /** What a snapshot and a result have in common. */

@@ -3,9 +3,8 @@
  * one exit. A block with bodies is a box that has this node at its head.
  */
 
-import { escapeName, joinPath } from '../../machines/model/names.js';
-import { count } from '../../machines/model/wording.js';
-import type { BlockOutline, BodyOutline, EdgeOutline } from '../outline.js';
+import { count, escapeName, joinPath, type NodeEdge } from '../../machines/port.js';
+import type { BlockOutline, BodyOutline } from '../outline/outline.js';
 import type { Edge, Figure, Node, Part, Shape } from './figure.js';
 import { phraseLines, toLines } from './lines.js';
 import { blockMarks, runMark, UNREACHED, type Mark } from './marks.js';
@@ -56,7 +55,7 @@ function detailsOf({ kind, attempts, notes, bodies, tags, description }: BlockOu
 const withChain = (label: string, { chain }: BodyOutline): string[] =>
   chain === undefined ? [label] : [label, `chain ${chain}`];
 
-const wayOf = ({ kind, route = '' }: EdgeOutline): Way =>
+const wayOf = ({ kind, route = '' }: NodeEdge): Way =>
   kind === 'catch' ? { label: ['catch'], stroke: 'dashed' } : { label: [route] };
 
 class Sketch {

@@ -3,10 +3,7 @@
  * every problem is found, and the call is made only if the block has none.
  */
 
-import type { StepContext } from '../../machines/model/context.js';
-import { andThen } from '../../machines/model/thenable.js';
-import { messageOf, quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { andThen, isPlainObject, messageOf, quote, type StepContext } from '../../machines/port.js';
 import { toAction, toChoice, toQuestion, toValue } from './callbacks.js';
 import type { Wanted } from './cel/expression.js';
 import type { BlockDocument, BodyDocument } from './document.js';

@@ -1,10 +1,16 @@
 /** The functions that a document describes, in the forms that the builder takes. */
 
-import type { StepContext } from '../../machines/model/context.js';
-import { fail, finish, pending, skip } from '../../machines/model/directives.js';
-import type { Callback, ErrorCallback } from '../../machines/model/tree.js';
-import { show } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import {
+  fail,
+  finish,
+  isPlainObject,
+  pending,
+  show,
+  skip,
+  type Callback,
+  type ErrorCallback,
+  type StepContext,
+} from '../../machines/port.js';
 import { stepVariables } from './cel/environment.js';
 import { A_CONDITION, compile, type Wanted } from './cel/expression.js';
 import type { Action, Question, Recovery } from './document.js';

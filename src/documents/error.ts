@@ -1,7 +1,5 @@
-import { markKind } from '../../machines/model/error-kinds.js';
-import { StepchartError } from '../../machines/model/errors.js';
-import { count, quote } from '../../machines/model/wording.js';
-import { spellOut } from '../spelling.js';
+import { count, markKind, quote, StepchartError } from '../../machines/port.js';
+import { spellOut } from '../text/spelling.js';
 
 /** The keys and list positions that lead from the top of a document to a value. */
 export type Path = readonly (string | number)[];

@@ -1,7 +1,7 @@
 /** The format of a document, from which both its checks and its JSON Schema come. */
 
 import * as z from 'zod';
-import { A_DURATION } from '../../machines/model/duration.js';
+import { A_DURATION } from '../../machines/port.js';
 import { mapValues } from './json.js';
 import { jsonSchema } from './schemas.js';
 import * as t from './terms.js';

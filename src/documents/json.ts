@@ -1,7 +1,6 @@
 /** Plain data: all that a document may hold. */
 
-import { show } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject, show } from '../../machines/port.js';
 import type { Path } from './error.js';
 import { Budget } from './limits.js';
 

@@ -3,8 +3,7 @@
  * mistake and cannot say on which line it stands.
  */
 
-import { quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject, quote } from '../../machines/port.js';
 import type { BlockDocument } from './document.js';
 import type { Path } from './error.js';
 import { suggest } from './nearest.js';

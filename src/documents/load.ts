@@ -1,11 +1,14 @@
 /** bytes ─▶ text ─▶ plain data ─▶ checked against the format ─▶ calls of the builder ─▶ chain */
 
-import { DefinitionError } from '../../machines/model/errors.js';
-import { isArrayBuffer, isUrl } from '../../machines/model/realms.js';
-import { quote, show } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
-import { chain, type Chain } from '../builder/chain.js';
-import type { AnyChain } from '../builder/inference.js';
+import {
+  DefinitionError,
+  isArrayBuffer,
+  isPlainObject,
+  isUrl,
+  quote,
+  show,
+} from '../../machines/port.js';
+import { chain, type AnyChain, type Chain } from '../core/index.js';
 import { toBlocks, tryBuilding } from './blocks.js';
 import type { ChainDocument } from './document.js';
 import type { Path } from './error.js';

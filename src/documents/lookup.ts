@@ -1,18 +1,23 @@
 /** From `{ use, with }` to what the registry makes of it. */
 
-import type { StepContext } from '../../machines/model/context.js';
-import { ValidationError } from '../../machines/model/errors.js';
-import { isRegExp } from '../../machines/model/realms.js';
-import { validate } from '../../machines/model/schema.js';
-import { andThen, isThenable } from '../../machines/model/thenable.js';
-import type { Callback } from '../../machines/model/tree.js';
-import { messageOf, quote, show } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
+import {
+  andThen,
+  isRegExp,
+  isThenable,
+  messageOf,
+  quote,
+  show,
+  validate,
+  ValidationError,
+  type Callback,
+  type StepContext,
+} from '../../machines/port.js';
+import { bodyOf } from '../core/index.js';
 import { stepVariables } from './cel/environment.js';
 import type { Use } from './document.js';
 import { showPath, type Path } from './error.js';
-import { parseParams } from './params.js';
 import { suggest } from './nearest.js';
+import { parseParams } from './params.js';
 import { isFactory, isSchema, plainFactory, type Factory } from './registry.js';
 import type { Scope } from './scope.js';
 import { fillIn, toTemplate, type Template } from './template.js';

@@ -1,10 +1,18 @@
 /** The options that every block takes, from a document's form to the builder's. */
 
-import { compile, A_CONDITION, lacksKey, type Wanted } from './cel/expression.js';
-import { errorFields } from './cel/values.js';
 import { toAction, toQuestion, toRecovery } from './callbacks.js';
-import type { Action, Attempts, BlockDocument, Computed, Count } from './document.js';
-import type { RetryDocument, SchemaDocument, Use } from './document.js';
+import { A_CONDITION, compile, lacksKey, type Wanted } from './cel/expression.js';
+import { errorFields } from './cel/values.js';
+import type {
+  Action,
+  Attempts,
+  BlockDocument,
+  Computed,
+  Count,
+  RetryDocument,
+  SchemaDocument,
+  Use,
+} from './document.js';
 import type { Path } from './error.js';
 import { A_FALLBACK, A_FUNCTION, A_MATCHER, A_SCHEMA, lookUp } from './lookup.js';
 import { toValidator } from './schemas.js';

@@ -1,10 +1,7 @@
 /** Checks the `with` of a document against its factory's schema, as far as it is known at load. */
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import type { Schema } from '../../machines/model/schema.js';
-import { isThenable } from '../../machines/model/thenable.js';
-import { quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject, isThenable, quote, type Schema } from '../../machines/port.js';
 import type { Path } from './error.js';
 import { nearest, suggest } from './nearest.js';
 import type { Problems } from './problems.js';

@@ -1,16 +1,17 @@
 /** The names that a document may use, and how what they make remembers its name. */
 
-import type { StepContext } from '../../machines/model/context.js';
-import { DefinitionError } from '../../machines/model/errors.js';
-import { isErrorClass } from '../../machines/model/realms.js';
-import { validate, type Schema } from '../../machines/model/schema.js';
-import { isThenable } from '../../machines/model/thenable.js';
-import type { Codec } from '../../machines/model/tree.js';
-import { quote } from '../../machines/model/wording.js';
-import { bodyOf } from '../builder/brand.js';
-import type { AnyChain } from '../builder/inference.js';
-import * as is from '../options/check.js';
-import { ORIGIN, type Origin } from '../origin.js';
+import {
+  DefinitionError,
+  isErrorClass,
+  isThenable,
+  quote,
+  validate,
+  type Codec,
+  type Schema,
+  type StepContext,
+} from '../../machines/port.js';
+import { bodyOf, is, type AnyChain } from '../core/index.js';
+import { ORIGIN, type Origin } from '../ready-made/origin.js';
 import { mapValues } from './json.js';
 
 /** Makes a step from the `with` of a document, once `schema` has parsed that. */

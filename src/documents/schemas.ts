@@ -4,9 +4,7 @@
  */
 
 import * as z from 'zod';
-import type { Schema } from '../../machines/model/schema.js';
-import { messageOf, quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject, messageOf, quote, type Schema } from '../../machines/port.js';
 import type { Path } from './error.js';
 import { mapValues } from './json.js';
 import { suggest } from './nearest.js';

@@ -1,4 +1,4 @@
-import type { AnyChain } from '../builder/inference.js';
+import type { AnyChain } from '../core/index.js';
 import type { Path } from './error.js';
 import type { Problems, Spot } from './problems.js';
 import type { Registry } from './registry.js';

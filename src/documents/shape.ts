@@ -6,8 +6,7 @@
  */
 
 import * as z from 'zod';
-import { list, quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject, list, quote } from '../../machines/port.js';
 import type { Path } from './error.js';
 import { found, mapValues } from './json.js';
 import { nearest } from './nearest.js';

@@ -1,8 +1,6 @@
 /** Data with computed parts. `{ $cel }` is an expression, and `{ $literal }` is left as it stands. */
 
-import { deepCopy } from '../../machines/model/copy.js';
-import { quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
+import { deepCopy, isPlainObject, quote } from '../../machines/port.js';
 import type { Variables } from './cel/environment.js';
 import { compile, type Evaluate } from './cel/expression.js';
 import type { Path } from './error.js';

@@ -1,6 +1,6 @@
 /** From a file as it was saved to the text that the parser reads, with lines and columns intact. */
 
-import { encodingOf, positionAfter } from '../text-file.js';
+import { encodingOf, positionAfter } from '../text/text-file.js';
 import { figure, MAX_SIZE } from './limits.js';
 import type { Problems } from './problems.js';
 

@@ -1,6 +1,6 @@
 /** What a key that the format does not have was meant to be. */
 
-import { quote } from '../../machines/model/wording.js';
+import { quote } from '../../machines/port.js';
 import { nearest, suggest } from './nearest.js';
 
 /** What other tools call our keys. */

@@ -3,9 +3,8 @@
  * when it is extended, picked or nested, and are what `toDocument` gives back.
  */
 
-import type { Block, Body, ChainHeader } from '../../machines/model/tree.js';
-import { bodyOf } from '../builder/brand.js';
-import { Builder } from '../builder/builder.js';
+import type { Block, Body, ChainHeader } from '../../machines/port.js';
+import { bodyOf, Builder } from '../core/index.js';
 import type { BlockDocument, ChainDocument } from './document.js';
 
 /** A registered symbol, so that a chain loaded by `require` can be written by `import`. */

@@ -4,9 +4,8 @@
  */
 
 import * as YAML from 'yaml';
-import { quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
-import type { Position } from '../text-file.js';
+import { isPlainObject, quote } from '../../machines/port.js';
+import type { Position } from '../text/text-file.js';
 import type { Path } from './error.js';
 import { Budget, MAX_NESTING, MAX_PROBLEMS, MAX_VALUES, TOO_DEEP, TOO_MANY } from './limits.js';
 import { suggest } from './nearest.js';

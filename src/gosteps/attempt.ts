@@ -1,9 +1,16 @@
 /** One attempt of a step of `fromSteps`: from the state that its function gives to the chain's outcome. */
 
-import { fail, pending, skip, withMessage } from '../../machines/model/directives.js';
-import { ValidationError } from '../../machines/model/errors.js';
-import { andThen } from '../../machines/model/thenable.js';
-import { messageOf, quote, show } from '../../machines/model/wording.js';
+import {
+  andThen,
+  fail,
+  messageOf,
+  pending,
+  quote,
+  show,
+  skip,
+  ValidationError,
+  withMessage,
+} from '../../machines/port.js';
 import { isResult } from './result.js';
 import { toGoStepsContext, type DataContext } from './step-context.js';
 import type { CheckedStep } from './step.js';

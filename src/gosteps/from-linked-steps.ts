@@ -1,16 +1,19 @@
-import { branch, type BranchBlock } from '../../machines/branch.js';
-import { RouteError, ValidationError } from '../../machines/model/errors.js';
-import { andThen } from '../../machines/model/thenable.js';
 import {
+  andThen,
+  branch,
   createBody,
+  list,
+  quote,
+  RouteError,
+  show,
+  step,
+  ValidationError,
   type Block,
+  type BranchBlock,
   type Callback,
   type StepBlock,
-} from '../../machines/model/tree.js';
-import { list, quote, show } from '../../machines/model/wording.js';
-import { step } from '../../machines/step.js';
-import type { Chain } from '../builder/chain.js';
-import type { Draft } from '../builder/draft.js';
+} from '../../machines/port.js';
+import type { Chain, Draft } from '../core/index.js';
 import type { Args, LinkedStep } from './linked-step.js';
 import { followLinks, type Linked } from './links.js';
 import { Names } from './names.js';

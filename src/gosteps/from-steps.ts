@@ -1,11 +1,13 @@
-import type { BranchBlock } from '../../machines/branch.js';
-import { andThen } from '../../machines/model/thenable.js';
-import { createBody, type Block, type Callback } from '../../machines/model/tree.js';
-import { quote } from '../../machines/model/wording.js';
-import { isPlainObject } from '../../machines/record/data.js';
-import type { Chain } from '../builder/chain.js';
-import type { Draft } from '../builder/draft.js';
-import * as is from '../options/check.js';
+import {
+  andThen,
+  createBody,
+  isPlainObject,
+  quote,
+  type Block,
+  type BranchBlock,
+  type Callback,
+} from '../../machines/port.js';
+import { is, type Chain, type Draft } from '../core/index.js';
 import { attempt } from './attempt.js';
 import { Names } from './names.js';
 import { array } from './options.js';

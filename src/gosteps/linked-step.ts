@@ -1,11 +1,14 @@
 /** The objects that `fromLinkedSteps` takes, and how they are checked. */
 
-import type { Duration } from '../../machines/model/duration.js';
-import { DefinitionError } from '../../machines/model/errors.js';
-import type { MaybePromise } from '../../machines/model/thenable.js';
-import type { RetryPolicy } from '../../machines/model/tree.js';
-import { capital, messageOf } from '../../machines/model/wording.js';
-import * as is from '../options/check.js';
+import {
+  capital,
+  DefinitionError,
+  messageOf,
+  type Duration,
+  type MaybePromise,
+  type RetryPolicy,
+} from '../../machines/port.js';
+import { is } from '../core/index.js';
 import { array, errorList, retryPolicy } from './options.js';
 
 export type Args = readonly unknown[];

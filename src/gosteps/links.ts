@@ -1,7 +1,6 @@
 /** Follows the links between steps, without recursion: a list may be thousands long. */
 
-import { DefinitionError } from '../../machines/model/errors.js';
-import { capital } from '../../machines/model/wording.js';
+import { capital, DefinitionError } from '../../machines/port.js';
 import { checkLink, type CheckedLink } from './linked-step.js';
 import type { Writer } from './writer.js';
 

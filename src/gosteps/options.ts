@@ -1,8 +1,6 @@
 /** The options that the steps of both front ends have in common. */
-import { isError } from '../../machines/model/realms.js';
-import type { RetryPolicy } from '../../machines/model/tree.js';
-import * as is from '../options/check.js';
-import { toRetryPolicy } from '../options/retry.js';
+import { isError, type RetryPolicy } from '../../machines/port.js';
+import { is, toRetryPolicy } from '../core/index.js';
 
 export const array = is.rule<readonly unknown[]>('an array', Array.isArray);
 

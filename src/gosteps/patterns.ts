@@ -5,12 +5,16 @@
  * but give no output, so `passData` brings the value up to date after each block.
  */
 
-import { branch } from '../../machines/branch.js';
-import { first, type Pattern } from '../../machines/chart.js';
-import { completed } from '../../machines/model/outcome.js';
-import type { Block, StepBlock } from '../../machines/model/tree.js';
-import type { Lane } from '../../machines/record/lane.js';
-import { step } from '../../machines/step.js';
+import {
+  branch,
+  completed,
+  first,
+  step,
+  type Block,
+  type Cursor,
+  type BlockKind,
+  type StepBlock,
+} from '../../machines/port.js';
 import { noteProgress, recallProgress } from './progress.js';
 
 export interface DataStepBlock extends StepBlock {
@@ -20,17 +24,17 @@ export interface DataStepBlock extends StepBlock {
 
 const writtenName = (block: Block): string | undefined => (block as DataStepBlock).written;
 
-function passData(lane: Lane): void {
+function passData(lane: Cursor): void {
   const { body } = lane;
   body.value = body.chain.data.values;
   if (lane.outcome.status === 'completed') lane.outcome = completed(body.value);
 }
 
-export const dataStep: Pattern = {
+export const dataStep: BlockKind = {
   ...step,
   attempt(block, site) {
-    const verdict = first('noteProgress', first('passData', site.verdict));
-    return step.attempt(block, { ...site, verdict });
+    const settled = first('noteProgress', first('passData', site.settled));
+    return step.attempt(block, { ...site, settled });
   },
   actions: {
     ...step.actions,
@@ -39,7 +43,7 @@ export const dataStep: Pattern = {
   },
 };
 
-export const dataBranch: Pattern = {
+export const dataBranch: BlockKind = {
   ...branch,
   attempt: (block, site) =>
     branch.attempt(block, { ...site, done: first('recallProgress', first('passData', site.done)) }),

@@ -1,11 +1,13 @@
 /** What `getProgress` shows. It is made from the outcomes in the run record, and is no part of the data. */
 
-import type { StepContext } from '../../machines/model/context.js';
-import { findBlock } from '../../machines/model/lookup.js';
-import type { Outcome } from '../../machines/model/outcome.js';
-import type { Block } from '../../machines/model/tree.js';
-import type { BlockFrame } from '../../machines/record/block-frame.js';
-import type { StepRecord } from '../../machines/record/steps.js';
+import {
+  findBlock,
+  type Block,
+  type BlockFrame,
+  type Outcome,
+  type StepContext,
+  type StepRecord,
+} from '../../machines/port.js';
 import type { StepResult, StepState } from './result.js';
 
 /** How the latest attempt of a step ended. */

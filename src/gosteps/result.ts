@@ -1,6 +1,4 @@
-import { ValidationError } from '../../machines/model/errors.js';
-import { show } from '../../machines/model/wording.js';
-import { isPlainObject, type Values } from '../../machines/record/data.js';
+import { isPlainObject, show, ValidationError, type Values } from '../../machines/port.js';
 
 const STATES = [
   'StepStateComplete',

@@ -1,8 +1,13 @@
-import type { LogLevel, StepContext } from '../../machines/model/context.js';
-import { ValidationError } from '../../machines/model/errors.js';
-import { list, quote, show } from '../../machines/model/wording.js';
-import type { Values } from '../../machines/record/data.js';
-import { LOG_LEVELS } from '../../machines/record/logger.js';
+import {
+  list,
+  LOG_LEVELS,
+  quote,
+  show,
+  ValidationError,
+  type LogLevel,
+  type StepContext,
+  type Values,
+} from '../../machines/port.js';
 import { progressOf, type StepProgress } from './progress.js';
 import { checkData } from './result.js';
 

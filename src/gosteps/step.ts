@@ -1,14 +1,17 @@
 /** The objects that `fromSteps` takes, and how they are checked. */
 
-import type { Duration } from '../../machines/model/duration.js';
-import { DefinitionError } from '../../machines/model/errors.js';
-import { isRegExp } from '../../machines/model/realms.js';
-import type { MaybePromise } from '../../machines/model/thenable.js';
-import type { RetryPolicy } from '../../machines/model/tree.js';
-import { capital, messageOf, quote } from '../../machines/model/wording.js';
-import type { Values } from '../../machines/record/data.js';
-import * as is from '../options/check.js';
-import { plainObject } from '../options/header.js';
+import {
+  capital,
+  DefinitionError,
+  isRegExp,
+  messageOf,
+  quote,
+  type Duration,
+  type MaybePromise,
+  type RetryPolicy,
+  type Values,
+} from '../../machines/port.js';
+import { is, plainObject } from '../core/index.js';
 import { array, errorList, retryPolicy } from './options.js';
 import type { StepResult } from './result.js';
 import type { GoStepsContext } from './step-context.js';

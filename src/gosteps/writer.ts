@@ -1,15 +1,18 @@
 /** What both front ends need to write a block tree. */
 
-import type { Pattern } from '../../machines/chart.js';
-import { DefinitionError, ValidationError } from '../../machines/model/errors.js';
-import type { Schema } from '../../machines/model/schema.js';
-import type { Block, ChainHeader } from '../../machines/model/tree.js';
-import { quote, show, subject } from '../../machines/model/wording.js';
-import { BlockList } from '../builder/block-list.js';
-import { Builder } from '../builder/builder.js';
-import { Draft, type Place } from '../builder/draft.js';
-import * as is from '../options/check.js';
-import { toHeader, type ChainOptions } from '../options/header.js';
+import {
+  DefinitionError,
+  quote,
+  show,
+  subject,
+  ValidationError,
+  type Block,
+  type BlockKind,
+  type ChainHeader,
+  type Place,
+  type Schema,
+} from '../../machines/port.js';
+import { BlockList, Builder, Draft, is, toHeader, type ChainOptions } from '../core/index.js';
 
 export interface GoStepsOptions extends Pick<
   ChainOptions,
@@ -71,9 +74,9 @@ export class Writer {
   }
 
   /** Throws if the block would stand too deep, or be one too many. */
-  draft(pattern: Pattern, name: string, depth: number): Draft {
+  draft(kind: BlockKind, name: string, depth: number): Draft {
     if (++this.#blocks <= MAX_BLOCKS) {
-      return new Draft({ header: this.#header, depth, inline }, pattern, name);
+      return new Draft({ header: this.#header, depth, inline }, kind, name);
     }
     throw new DefinitionError(
       `Chain ${quote(this.#header.name)} comes to more than ${MAX_BLOCKS} blocks, with each step counted once for every branch that leads to it. Share fewer steps between branches, or split the chain.`,

@@ -1,5 +1,4 @@
-import { markKind } from '../../machines/model/error-kinds.js';
-import { StepchartError } from '../../machines/model/errors.js';
+import { markKind, StepchartError } from '../../machines/port.js';
 
 interface Details {
   readonly code: HttpError['code'];

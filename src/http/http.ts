@@ -1,10 +1,12 @@
-import { throwIfAborted } from '../../machines/model/abort.js';
-import type { StepContext } from '../../machines/model/context.js';
-import { fail } from '../../machines/model/directives.js';
-import { formatDuration } from '../../machines/model/duration.js';
-import { isAggregateError } from '../../machines/model/realms.js';
-import { messageOf } from '../../machines/model/wording.js';
-import { readyMadeFactory, type ReadyMadeFactory } from '../step-factory.js';
+import {
+  fail,
+  formatDuration,
+  isAggregateError,
+  messageOf,
+  throwIfAborted,
+  type StepContext,
+} from '../../machines/port.js';
+import { readyMadeFactory, type ReadyMadeFactory } from '../ready-made/step-factory.js';
 import { clockOf } from '../wrappers/time.js';
 import { HttpError } from './error.js';
 import { inCode, inDocuments, type HttpParams } from './params.js';

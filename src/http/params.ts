@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isUrl, tagOf } from '../../machines/model/realms.js';
+import { isUrl, tagOf } from '../../machines/port.js';
 
 type Scalar = string | number | boolean;
 

@@ -1,5 +1,4 @@
-import { ValidationError } from '../../machines/model/errors.js';
-import { messageOf, show } from '../../machines/model/wording.js';
+import { messageOf, show, ValidationError } from '../../machines/port.js';
 import { toUrl, type HttpParams } from './params.js';
 
 export interface Outgoing {

@@ -1,6 +1,5 @@
-import { RestoreError } from '../../machines/model/errors.js';
-import { quote } from '../../machines/model/wording.js';
-import { checkVersion } from '../durable/store-tables.js';
+import { quote, RestoreError } from '../../machines/port.js';
+import { checkVersion } from '../core/index.js';
 
 const VERSION = 1;
 const TABLES = ['stepchart_runs', 'stepchart_chunks'] as const;

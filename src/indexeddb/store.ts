@@ -1,6 +1,15 @@
-import { checkList, checkPrune, ENDED, idInUse, notOwner, toPage } from '../durable/store-rules.js';
-import type { Store, StoredRun, StoredRunInfo } from '../durable/store.js';
-import * as is from '../options/check.js';
+import {
+  checkList,
+  checkPrune,
+  ENDED,
+  idInUse,
+  is,
+  notOwner,
+  toPage,
+  type Store,
+  type StoredRun,
+  type StoredRunInfo,
+} from '../core/index.js';
 import { Database, resultOf, type Tables } from './database.js';
 
 interface RunRow extends StoredRunInfo {

@@ -7,9 +7,8 @@
  * One update is on its way at a time, so a slow viewer gets fewer and larger ones, and nothing queues.
  */
 
-import type { RunStatus } from '../../machines/record/result.js';
-import type { StepStatus } from '../../machines/record/steps.js';
-import type { BodyOutline } from '../outline.js';
+import type { RunStatus, StepStatus } from '../../machines/port.js';
+import type { BodyOutline } from '../outline/outline.js';
 
 /** A preview as JSON text, which keeps nothing of the value alive, and whose size is its length. */
 export type Shown = string;

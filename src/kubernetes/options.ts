@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { A_DURATION, toMilliseconds, type Duration } from '../../machines/model/duration.js';
-import type { Run } from '../run/handle.js';
+import { A_DURATION, toMilliseconds, type Duration } from '../../machines/port.js';
+import type { Run } from '../core/index.js';
 import { A_TYPE, FINISHED, REASON, TYPE, type AnyCondition, type Condition } from './conditions.js';
 
 export interface StepCondition {

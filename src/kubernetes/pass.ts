@@ -4,22 +4,22 @@
  * but wait, it is cancelled with its undos switched off: cleanups run, and finished work stays.
  */
 
-import { systemClock, type Clock } from '../../machines/model/clock.js';
-import type { StepContext } from '../../machines/model/context.js';
-import { toMilliseconds } from '../../machines/model/duration.js';
-import type { StepError } from '../../machines/model/errors.js';
-import { splitPath } from '../../machines/model/names.js';
-import type { Block } from '../../machines/model/tree.js';
-import type { BlockFrame } from '../../machines/record/block-frame.js';
-import type { Sighting } from '../../machines/record/record.js';
-import type { RunResult } from '../../machines/record/result.js';
-import type { RunState } from '../../machines/record/run-state.js';
-import { onAbort } from '../../machines/record/shared-signal.js';
-import { afterMacrotask } from '../../machines/runtime/event-loop.js';
-import type { WholeChain } from '../arguments.js';
-import { Builder } from '../builder/builder.js';
-import type { RunOptions } from '../options/run.js';
-import { stateOf, type Run } from '../run/handle.js';
+import {
+  afterMacrotask,
+  onAbort,
+  splitPath,
+  systemClock,
+  toMilliseconds,
+  type Block,
+  type BlockFrame,
+  type Clock,
+  type RunResult,
+  type RunState,
+  type Observation,
+  type StepContext,
+  type StepError,
+} from '../../machines/port.js';
+import { Builder, stateOf, type Run, type RunOptions, type WholeChain } from '../core/index.js';
 import { FINISHED, type AnyCondition, type Condition, type Verdict } from './conditions.js';
 import { HANDED_ON, type ReconcileOptions } from './options.js';
 import { Status } from './status.js';
@@ -81,7 +81,7 @@ export class Pass<Other extends AnyCondition> {
     const { signal, onRun } = this.#options;
     const { record } = this.#state;
     const run = this.#run;
-    record.watchers.add((sighting) => this.#hear(sighting));
+    record.watchers.add((observation) => this.#hear(observation));
     run.on('step.waiting', ({ path, id }) => id !== undefined && this.#answer(path));
     // Between two microtasks a run may be idle only for the moment.
     run.subscribe(() => this.#idle && afterMacrotask(() => this.#stopIfIdle()));
@@ -101,7 +101,7 @@ export class Pass<Other extends AnyCondition> {
   }
 
   async #admit(block: Block, input: unknown, ctx: StepContext): Promise<unknown> {
-    const { segment, policy, pattern } = block;
+    const { segment, policy, kind } = block;
     this.#admitted = undefined;
     await this.#status.flush();
     if (this.#status.refusal) this.#stop([], 'its conditions could not be saved');
@@ -113,7 +113,7 @@ export class Pass<Other extends AnyCondition> {
       this.#finished = condition.reason === FINISHED;
       return false;
     }
-    const until = pattern.kind === 'sleep' ? deadlineIn(condition) : undefined;
+    const until = kind.waitsFor === 'time' ? deadlineIn(condition) : undefined;
     if (until !== undefined) {
       const now = this.#clock.now();
       if (now < until) this.#stop([sleepUntil(segment, until, now)]);
@@ -124,10 +124,10 @@ export class Pass<Other extends AnyCondition> {
     return policy.when ? policy.when(input, ctx) : true;
   }
 
-  #hear(sighting: Sighting): void {
-    const { event, frame } = sighting;
-    this.#waits.hear(sighting);
-    if (!event) return void (sighting.ended && this.#hookEnded(sighting.frame));
+  #hear(observation: Observation): void {
+    const { event, frame } = observation;
+    this.#waits.hear(observation);
+    if (!event) return void (observation.ended && this.#hookEnded(observation.frame));
     if (!frame) return;
     const { path } = frame;
     if (path !== this.#admitted) return;

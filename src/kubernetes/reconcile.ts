@@ -1,7 +1,6 @@
-import { requireChain } from '../arguments.js';
-import type { AnyChain, DataOf, InputOf, ServicesOf } from '../builder/inference.js';
-import type { RunOptions } from '../options/run.js';
-import { checkParams } from '../params.js';
+import type { DataOf, ServicesOf } from '../../machines/port.js';
+import { requireChain, type AnyChain, type InputOf, type RunOptions } from '../core/index.js';
+import { checkParams } from '../ready-made/params.js';
 import type { AnyCondition } from './conditions.js';
 import { OPTIONS, type HANDED_ON, type ReconcileOptions } from './options.js';
 import { Pass, type ReconcileResult } from './pass.js';

@@ -1,6 +1,12 @@
-import type { Clock } from '../../machines/model/clock.js';
-import { isSame, merged, nextCondition } from './conditions.js';
-import type { AnyCondition, Condition, Verdict } from './conditions.js';
+import type { Clock } from '../../machines/port.js';
+import {
+  isSame,
+  merged,
+  nextCondition,
+  type AnyCondition,
+  type Condition,
+  type Verdict,
+} from './conditions.js';
 import type { ReconcileOptions } from './options.js';
 
 /** The conditions of a resource during one pass. */

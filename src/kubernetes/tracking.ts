@@ -1,6 +1,5 @@
-import { DefinitionError } from '../../machines/model/errors.js';
-import { capital, list, quote } from '../../machines/model/wording.js';
-import type { WholeChain } from '../arguments.js';
+import { capital, DefinitionError, list, quote } from '../../machines/port.js';
+import type { WholeChain } from '../core/index.js';
 import { A_TYPE, TYPE } from './conditions.js';
 import type { ReconcileOptions, StepCondition } from './options.js';
 

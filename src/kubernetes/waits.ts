@@ -1,9 +1,13 @@
-import type { LoopBlock } from '../../machines/loop.js';
-import { DefinitionError } from '../../machines/model/errors.js';
-import { capital, messageOf, quote } from '../../machines/model/wording.js';
-import type { BlockFrame } from '../../machines/record/block-frame.js';
-import type { RunEvent } from '../../machines/record/events.js';
-import type { Sighting } from '../../machines/record/record.js';
+import {
+  capital,
+  DefinitionError,
+  messageOf,
+  quote,
+  type BlockFrame,
+  type LoopBlock,
+  type RunEvent,
+  type Observation,
+} from '../../machines/port.js';
 import { toTimestamp, type AnyCondition, type Verdict } from './conditions.js';
 
 /** Something that a run would wait for, and that a later pass has to come back to. */
@@ -56,9 +60,9 @@ export class Waits {
     return this.#hooks > 0;
   }
 
-  hear(sighting: Sighting): void {
-    const { event, frame } = sighting;
-    if (!event) this.#hooks += sighting.ended ? -1 : 1;
+  hear(observation: Observation): void {
+    const { event, frame } = observation;
+    if (!event) this.#hooks += observation.ended ? -1 : 1;
     if (!event || !frame) return;
     if (event.type === 'step.retrying') this.#waits.set(frame, retrying(event, frame));
     else if (event.type === 'step.waiting') this.#waits.set(frame, this.#waiting(event, frame));
@@ -70,7 +74,7 @@ export class Waits {
     const owners = new Set([...open].map(({ body }) => body.owner));
     const loops = [...open].filter(
       (frame) =>
-        frame.block.pattern.kind === 'loop' &&
+        frame.block.kind.holds === 'rounds' &&
         (frame.block as LoopBlock).delay > 0 &&
         !owners.has(frame) &&
         !this.#waits.has(frame),

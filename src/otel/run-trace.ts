@@ -9,14 +9,17 @@
  */
 
 import { context, type Context, type SpanOptions, type Tracer } from '@opentelemetry/api';
-import { StepError } from '../../machines/model/errors.js';
-import type { Outcome } from '../../machines/model/outcome.js';
-import { isThenable } from '../../machines/model/thenable.js';
-import { messageOf } from '../../machines/model/wording.js';
-import type { BlockFrame } from '../../machines/record/block-frame.js';
-import type { RunEvent } from '../../machines/record/events.js';
-import type { Probe, Sighting } from '../../machines/record/record.js';
-import type { RunState } from '../../machines/record/run-state.js';
+import {
+  isThenable,
+  messageOf,
+  StepError,
+  type BlockFrame,
+  type Outcome,
+  type Interceptor,
+  type RunEvent,
+  type RunState,
+  type Observation,
+} from '../../machines/port.js';
 import { SpanNode, type Ending } from './span-node.js';
 
 interface BlockSpans {
@@ -27,7 +30,7 @@ interface BlockSpans {
 
 const INTERRUPTED = { status: 'interrupted' };
 
-export class RunTrace implements Probe {
+export class RunTrace implements Interceptor {
   readonly #state: RunState;
   readonly #root: SpanNode;
   /** Weak, so that spans go when the run lets go of their block. An `undo` links to one that has ended. */
@@ -74,16 +77,16 @@ export class RunTrace implements Probe {
     });
   }
 
-  hear(sighting: Sighting): void {
-    const { event, frame } = sighting;
+  hear(observation: Observation): void {
+    const { event, frame } = observation;
     if (event?.type === 'run.finished') {
       const { status, error } = event.result as Ending;
       return this.#root.end({ status, error, began: !(error instanceof StepError) });
     }
     this.#safely(() => {
       if (event) return frame ? this.#hearOfBlock(event, frame) : this.#hearOfRun(event);
-      if (sighting.ended) this.#close(sighting.frame, sighting.frame.outcome);
-      else this.#spansOf(sighting.frame);
+      if (observation.ended) this.#close(observation.frame, observation.frame.outcome);
+      else this.#spansOf(observation.frame);
     });
   }
 
@@ -149,7 +152,7 @@ export class RunTrace implements Probe {
     const known = this.#spans.get(frame);
     if (known?.block.open) return known;
     const { hook, path } = frame;
-    const { pattern, policy, chain } = (hook?.target ?? frame).block;
+    const { kind, policy, chain } = (hook?.target ?? frame).block;
     // What is being undone may stand in blocks that ended long ago.
     let { owner } = frame.body;
     while (owner && !this.#state.record.open.has(owner)) owner = owner.body.owner;
@@ -157,7 +160,7 @@ export class RunTrace implements Probe {
     const block = this.#innermost(owner).child(nameOf(frame), {
       links: target && [{ context: target }],
       attributes: {
-        'stepchart.kind': hook?.kind ?? pattern.kind,
+        'stepchart.kind': hook?.kind ?? kind.name,
         'stepchart.chain': chain,
         'stepchart.run.id': this.#state.settings.id,
         'stepchart.path': path,

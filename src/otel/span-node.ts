@@ -1,7 +1,6 @@
 import { SpanStatusCode, trace } from '@opentelemetry/api';
 import type { Context, Span, SpanOptions, Tracer } from '@opentelemetry/api';
-import { isError } from '../../machines/model/realms.js';
-import { messageOf } from '../../machines/model/wording.js';
+import { isError, messageOf } from '../../machines/port.js';
 
 export interface Ending {
   readonly status: string;

@@ -1,9 +1,7 @@
 import { context, trace } from '@opentelemetry/api';
 import type { Attributes, Context, Link, Tracer } from '@opentelemetry/api';
-import { isPlainObject } from '../../machines/record/data.js';
-import { requireRun } from '../arguments.js';
-import * as is from '../options/check.js';
-import type { Run } from '../run/handle.js';
+import { isPlainObject } from '../../machines/port.js';
+import { is, requireRun, type Run } from '../core/index.js';
 import { RunTrace } from './run-trace.js';
 
 export interface TraceOptions {
@@ -55,6 +53,6 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
   } = checked;
   const runTrace = new RunTrace(state, tracer, parent, { attributes, links: links?.slice() });
   state.record.probe = runTrace;
-  state.record.watchers.add((sighting) => runTrace.hear(sighting));
+  state.record.watchers.add((observation) => runTrace.hear(observation));
   return run;
 }

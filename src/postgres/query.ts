@@ -1,4 +1,4 @@
-import type { Row } from '../durable/store-tables.js';
+import type { Row } from '../core/index.js';
 
 /** The part of a `Pool` of `pg` that the store uses. */
 export interface PostgresPool {

@@ -1,4 +1,4 @@
-import { checkVersion } from '../durable/store-tables.js';
+import { checkVersion } from '../core/index.js';
 import { query, type PostgresPool } from './query.js';
 
 const VERSION = 1;

@@ -1,16 +1,22 @@
-import { checkList, checkPrune, ENDED, idInUse, notOwner, toPage } from '../durable/store-rules.js';
 import {
+  checkList,
+  checkPrune,
+  ENDED,
   filtersOf,
   fromColumn,
+  idInUse,
+  is,
+  notOwner,
   RUN_COLUMNS,
   toColumn,
   toInfo,
   toListed,
+  toPage,
   untilItSucceeds,
   type Row,
-} from '../durable/store-tables.js';
-import type { Store, StoredRun } from '../durable/store.js';
-import * as is from '../options/check.js';
+  type Store,
+  type StoredRun,
+} from '../core/index.js';
 import { query, type PostgresPool } from './query.js';
 import { prepareTables } from './schema.js';
 

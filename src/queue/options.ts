@@ -1,5 +1,4 @@
-import * as is from '../options/check.js';
-import { RUN } from '../options/run.js';
+import { is, RUN } from '../core/index.js';
 
 export interface QueueOptions {
   /** How many runs may go on at once. Default 1. */

@@ -1,10 +1,15 @@
-import { count, quote } from '../../machines/model/wording.js';
-import { requireChain } from '../arguments.js';
-import type { AnyChain, DataOf, InputOf, OutputOf } from '../builder/inference.js';
-import * as is from '../options/check.js';
-import { runSubject, type RunArgs } from '../options/run.js';
-import type { Run } from '../run/handle.js';
-import { prepareRun } from '../run/start.js';
+import { count, quote, type DataOf } from '../../machines/port.js';
+import {
+  is,
+  prepareRun,
+  requireChain,
+  runSubject,
+  type AnyChain,
+  type InputOf,
+  type OutputOf,
+  type Run,
+  type RunArgs,
+} from '../core/index.js';
 import { QueueError } from './error.js';
 import { Line } from './line.js';
 import { QUEUE, SUBMIT, type QueueOptions, type SubmitOptions } from './options.js';

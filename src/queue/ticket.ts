@@ -1,6 +1,5 @@
-import { onAbort } from '../../machines/record/shared-signal.js';
-import { createHandle, type Run } from '../run/handle.js';
-import type { Prepared } from '../run/start.js';
+import { onAbort } from '../../machines/port.js';
+import { createHandle, type Prepared, type Run } from '../core/index.js';
 import type { Ranked } from './line.js';
 
 /** What a queue has to hear of a run that has not had its turn. */

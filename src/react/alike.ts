@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../machines/record/data.js';
+import { isPlainObject } from '../../machines/port.js';
 
 /** Deeper values count as different, which also ends the walk of a cycle. */
 const DEPTH = 6;

@@ -1,10 +1,16 @@
-import type { Body } from '../../machines/model/tree.js';
-import { requireChain } from '../arguments.js';
-import type { AnyChain, DataOf, InputOf, OutputOf, ServicesOf } from '../builder/inference.js';
-import * as is from '../options/check.js';
-import type { RestoreOptions } from '../options/restore.js';
-import { RUN, runSubject, type RunOptions } from '../options/run.js';
-import type { Run } from '../run/handle.js';
+import type { Body, DataOf, ServicesOf } from '../../machines/port.js';
+import {
+  is,
+  requireChain,
+  RUN,
+  runSubject,
+  type AnyChain,
+  type InputOf,
+  type OutputOf,
+  type RestoreOptions,
+  type Run,
+  type RunOptions,
+} from '../core/index.js';
 
 export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
 type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;

@@ -1,12 +1,7 @@
 /** A run in the hands of `useChain`. */
 
-import { CancelledError } from '../../machines/model/errors.js';
-import type { RunState } from '../../machines/record/run-state.js';
-import type { Store } from '../durable/store.js';
-import type { Checked } from '../options/check.js';
-import type { CheckedRestore, OPEN } from '../options/restore.js';
-import type { RUN } from '../options/run.js';
-import type { Run } from '../run/handle.js';
+import { CancelledError, type RunState } from '../../machines/port.js';
+import type { Checked, CheckedRestore, OPEN, RUN, Run, Store } from '../core/index.js';
 
 export interface Owned {
   readonly run: Run;

@@ -1,17 +1,20 @@
 /** The runs of one `useChain`, from the component's mount to its removal. */
 
-import { AnswerError } from '../../machines/model/errors.js';
-import { quote, show } from '../../machines/model/wording.js';
-import type { RunState } from '../../machines/record/run-state.js';
-import { open } from '../durable/restore.js';
-import { checkOptions } from '../options/check.js';
-import { OPEN } from '../options/restore.js';
-import { RUN, runSubject } from '../options/run.js';
-import { stateOf, type Run } from '../run/handle.js';
-import { prepareRun, startRun } from '../run/start.js';
+import { AnswerError, quote, show, type RunState } from '../../machines/port.js';
+import {
+  checkOptions,
+  open,
+  OPEN,
+  prepareRun,
+  RUN,
+  runSubject,
+  startRun,
+  stateOf,
+  type Run,
+} from '../core/index.js';
 import { alike } from './alike.js';
-import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Owned } from './owned.js';
 import type { Setup } from './options.js';
+import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Owned } from './owned.js';
 
 export class Owner {
   /** That of the latest render that React committed. */

@@ -1,8 +1,7 @@
 /** A run, as the source that `useSyncExternalStore` reads. */
 
-import type { RunState } from '../../machines/record/run-state.js';
-import { stateOf, type Run } from '../run/handle.js';
-import type { RunSnapshot } from '../run/snapshot.js';
+import type { RunSnapshot, RunState } from '../../machines/port.js';
+import { stateOf, type Run } from '../core/index.js';
 import { viewOf, type RunView } from './view.js';
 
 interface Source {

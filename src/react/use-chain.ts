@@ -1,6 +1,5 @@
 import { useEffect, useInsertionEffect, useMemo, useState, useSyncExternalStore } from 'react';
-import type { AnyChain, InputOf, OutputOf } from '../builder/inference.js';
-import type { Run } from '../run/handle.js';
+import type { AnyChain, InputOf, OutputOf, Run } from '../core/index.js';
 import {
   toSetup,
   type DataIn,

@@ -1,6 +1,5 @@
 import { useMemo, useState, useSyncExternalStore } from 'react';
-import { badValue } from '../options/check.js';
-import { stateOf, type Run } from '../run/handle.js';
+import { badValue, stateOf, type Run } from '../core/index.js';
 import { NO_RUN, sourceOf } from './source.js';
 import { idleViews, type RunView } from './view.js';
 

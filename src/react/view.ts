@@ -1,6 +1,4 @@
-import type { Body } from '../../machines/model/tree.js';
-import type { RunResult, RunStatus } from '../../machines/record/result.js';
-import type { RunSnapshot } from '../run/snapshot.js';
+import type { Body, RunResult, RunSnapshot, RunStatus } from '../../machines/port.js';
 import { alike } from './alike.js';
 
 /** A run's snapshot and its result, for one render. The status is `idle` while there is no run to show. */

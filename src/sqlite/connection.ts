@@ -1,6 +1,5 @@
-import { StepchartError } from '../../machines/model/errors.js';
-import { messageOf } from '../../machines/model/wording.js';
-import type { Row } from '../durable/store-tables.js';
+import { messageOf, StepchartError } from '../../machines/port.js';
+import type { Row } from '../core/index.js';
 
 type Value = string | number;
 

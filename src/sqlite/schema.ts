@@ -1,4 +1,4 @@
-import { checkVersion } from '../durable/store-tables.js';
+import { checkVersion } from '../core/index.js';
 import type { Connection } from './connection.js';
 
 const VERSION = 1;

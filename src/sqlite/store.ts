@@ -1,15 +1,21 @@
-import { checkList, checkPrune, ENDED, idInUse, notOwner, toPage } from '../durable/store-rules.js';
 import {
+  checkList,
+  checkPrune,
+  ENDED,
   filtersOf,
   fromColumn,
+  idInUse,
+  is,
+  notOwner,
   RUN_COLUMNS,
   toColumn,
   toInfo,
   toListed,
+  toPage,
   untilItSucceeds,
-} from '../durable/store-tables.js';
-import type { Store, StoredRun } from '../durable/store.js';
-import * as is from '../options/check.js';
+  type Store,
+  type StoredRun,
+} from '../core/index.js';
 import { Connection, type SqliteDatabase } from './connection.js';
 import { chunksOf, prepareTables } from './schema.js';
 

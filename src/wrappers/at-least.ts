@@ -1,6 +1,5 @@
-import { toMilliseconds, type Duration } from '../../machines/model/duration.js';
-import type { AnyWrapper } from '../blocks/step.js';
-import * as is from '../options/check.js';
+import { toMilliseconds, type Duration } from '../../machines/port.js';
+import { is, type AnyWrapper } from '../core/index.js';
 import { clockOf, waitUnlessAborted } from './time.js';
 
 /**

@@ -1,6 +1,4 @@
-import type { StepContext } from '../../machines/model/context.js';
-import { ValidationError } from '../../machines/model/errors.js';
-import { quote, show } from '../../machines/model/wording.js';
+import { quote, show, ValidationError, type StepContext } from '../../machines/port.js';
 
 /** Keys are compared as a `Map` compares them. */
 export type Key = string | number | bigint | boolean;

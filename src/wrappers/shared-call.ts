@@ -1,6 +1,4 @@
-import { throwIfAborted } from '../../machines/model/abort.js';
-import type { StepContext } from '../../machines/model/context.js';
-import { onAbort } from '../../machines/record/shared-signal.js';
+import { onAbort, throwIfAborted, type StepContext } from '../../machines/port.js';
 
 /** One call of a step that several attempts wait for. Its signal aborts once all of theirs have. */
 export class SharedCall {

@@ -1,9 +1,12 @@
-import { throwIfAborted } from '../../machines/model/abort.js';
-import type { StepContext } from '../../machines/model/context.js';
-import { skip } from '../../machines/model/directives.js';
-import { formatDuration, toMilliseconds, type Duration } from '../../machines/model/duration.js';
-import type { Wrapper } from '../blocks/step.js';
-import * as is from '../options/check.js';
+import {
+  formatDuration,
+  skip,
+  throwIfAborted,
+  toMilliseconds,
+  type Duration,
+  type StepContext,
+} from '../../machines/port.js';
+import { is, type Wrapper } from '../core/index.js';
 import { checkKey, type Key, type KeyedWrapper } from './key.js';
 import { clockOf } from './time.js';
 import { Turnstile } from './turnstile.js';

@@ -1,9 +1,13 @@
 /** Time, as the run that calls a wrapper tells it. */
 
-import { CLOCK } from '../../machines/actors/context.js';
-import { after, systemClock, type Clock } from '../../machines/model/clock.js';
-import type { StepContext } from '../../machines/model/context.js';
-import { onAbort } from '../../machines/record/shared-signal.js';
+import {
+  after,
+  CLOCK,
+  onAbort,
+  systemClock,
+  type Clock,
+  type StepContext,
+} from '../../machines/port.js';
 
 /** A `ctx` that an outer wrapper or a unit test put together may have no clock. */
 export const clockOf = (ctx: StepContext): Clock =>

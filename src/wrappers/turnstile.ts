@@ -1,5 +1,4 @@
-import { after, type Clock } from '../../machines/model/clock.js';
-import { onAbort } from '../../machines/record/shared-signal.js';
+import { after, onAbort, type Clock } from '../../machines/port.js';
 
 interface Waiter {
   readonly clock: Clock;

@@ -1,7 +1,7 @@
 /** The variables and operators that expressions have. */
 
 import { Environment } from '@marcbachmann/cel-js';
-import type { StepContext } from '../../../machines/model/context.js';
+import type { StepContext } from '../../../machines/port.js';
 import { errorFields } from './values.js';
 
 /** What an expression sees, by where it stands. */

@@ -1,8 +1,7 @@
 /** An expression is parsed and checked when its document loads, and evaluated when it is asked. */
 
 import type { ASTNode, ParseError } from '@marcbachmann/cel-js';
-import { ValidationError } from '../../../machines/model/errors.js';
-import { messageOf, show } from '../../../machines/model/wording.js';
+import { messageOf, show, ValidationError } from '../../../machines/port.js';
 import { showPath, type Path } from '../error.js';
 import { suggest } from '../nearest.js';
 import type { Scope } from '../scope.js';

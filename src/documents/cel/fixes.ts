@@ -1,7 +1,7 @@
 /** The sentence that tells how to mend an expression which the library has refused. */
 
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { quote } from '../../../machines/model/wording.js';
+import { quote } from '../../../machines/port.js';
 import { nearest, suggest } from '../nearest.js';
 import { environmentFor, VARIABLES, type Setting } from './environment.js';
 

@@ -8,9 +8,15 @@
 
 import { Optional } from '@marcbachmann/cel-js';
 import { Duration, UnsignedInt } from '@marcbachmann/cel-js/evaluator';
-import { isBytes, isDate, isError, isMap, isSet } from '../../../machines/model/realms.js';
-import { messageOf } from '../../../machines/model/wording.js';
-import { isPlainObject } from '../../../machines/record/data.js';
+import {
+  isBytes,
+  isDate,
+  isError,
+  isMap,
+  isPlainObject,
+  isSet,
+  messageOf,
+} from '../../../machines/port.js';
 import { mapValues } from '../json.js';
 
 const originals = new WeakMap<object, unknown>();

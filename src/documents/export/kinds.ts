@@ -1,19 +1,23 @@
 /** The keys that each kind of block has in a document, read from a block that was built in code. */
 
-import type { BranchBlock } from '../../../machines/branch.js';
-import type { DynamicBlock } from '../../../machines/dynamic.js';
-import type { FlowBlock } from '../../../machines/flow-visits.js';
-import type { ForEachBlock } from '../../../machines/for-each.js';
-import type { LoopBlock } from '../../../machines/loop.js';
-import { toVertices } from '../../../machines/model/dependencies.js';
-import { isDate } from '../../../machines/model/realms.js';
-import { soleBody, type Block, type Body, type StepBlock } from '../../../machines/model/tree.js';
-import type { GraphBlock } from '../../../machines/pool/nodes.js';
-import type { PoolBlock } from '../../../machines/pool/roster.js';
-import type { WaitBlock } from '../../../machines/record/waits.js';
-import { MAX_VISITS } from '../../blocks/flow.js';
-import { defaultMax } from '../../blocks/loop.js';
-import type { SleepBlock } from '../../../machines/sleep.js';
+import {
+  isDate,
+  soleBody,
+  toVertices,
+  type Block,
+  type Body,
+  type BranchBlock,
+  type DynamicBlock,
+  type FlowBlock,
+  type ForEachBlock,
+  type GraphBlock,
+  type LoopBlock,
+  type PoolBlock,
+  type SleepBlock,
+  type StepBlock,
+  type WaitBlock,
+} from '../../../machines/port.js';
+import { defaultMax, MAX_VISITS } from '../../core/index.js';
 import { originOf } from '../registry.js';
 import { fromCount, fromDuration, unless, type Site } from './site.js';
 

@@ -1,7 +1,6 @@
 /** The options that every block takes, from the block tree's form to a document's. */
 
-import { isRegExp } from '../../../machines/model/realms.js';
-import type { Policy, RetryPolicy, StepBlock } from '../../../machines/model/tree.js';
+import { isRegExp, type Policy, type RetryPolicy, type StepBlock } from '../../../machines/port.js';
 import type { Attempts } from '../document.js';
 import { originOf } from '../registry.js';
 import { fromCount, fromDuration, unless, type Site } from './site.js';

@@ -1,7 +1,6 @@
 /** From what a chain holds back to `{ use, with }` and plain data, or to the reason why it cannot be. */
 
-import { formatDuration } from '../../../machines/model/duration.js';
-import { capital } from '../../../machines/model/wording.js';
+import { capital, formatDuration } from '../../../machines/port.js';
 import type { Count, Use } from '../document.js';
 import { showPath, type Path } from '../error.js';
 import { copyData, type Json } from '../json.js';

@@ -1,17 +1,15 @@
 /** From a chain to a document. What was loaded comes back as it was written; the rest is read from the tree. */
 
-import type { Block, Body, ChainHeader } from '../../../machines/model/tree.js';
-import { quote, subject } from '../../../machines/model/wording.js';
-import { requireChain } from '../../arguments.js';
-import type { AnyChain } from '../../builder/inference.js';
+import { quote, subject, type Block, type Body, type ChainHeader } from '../../../machines/port.js';
+import { requireChain, type AnyChain } from '../../core/index.js';
 import type { ChainDocument } from '../document.js';
 import { withoutUndefined } from '../json.js';
 import { Problems } from '../problems.js';
 import { originOf } from '../registry.js';
 import { writtenBlock, writtenHeader } from '../written.js';
 import { KINDS, type WriteBody } from './kinds.js';
-import { fromDuration, Site, unless } from './site.js';
 import { fromAttempts, fromPolicy, fromRecovery } from './policy.js';
+import { fromDuration, Site, unless } from './site.js';
 
 const unlessEmpty = (map: object): object | undefined =>
   Object.keys(withoutUndefined(map)).length > 0 ? map : undefined;
@@ -19,17 +17,17 @@ const unlessEmpty = (map: object): object | undefined =>
 function fromBlock(block: Block, header: ChainHeader, place: Site): object {
   const written = writtenBlock(block);
   if (written) return written;
-  const { name, pattern, policy } = block;
-  const site = place.of(subject(pattern.kind, name, block.chain));
+  const { name, kind, policy } = block;
+  const site = place.of(subject(kind.name, name, block.chain));
   const write: WriteBody = (body, at) => fromBody(body, header, at);
   // A step has been given the chain's defaults, and will be again when the document is loaded.
-  const given = pattern.kind === 'step' ? header.defaults : undefined;
+  const given = kind.isCall ? header.defaults : undefined;
   const retry = unless(policy.retry, given?.retry);
   const timeout = unless(policy.timeout, given?.timeout);
   const { fallback } = policy;
   return {
     name,
-    ...(KINDS[pattern.kind]?.(block as never, site, write) ??
+    ...(KINDS[kind.name]?.(block as never, site, write) ??
       site.refuse('is of a kind that documents do not have. Use another block.')),
     ...fromPolicy({ ...policy, retry, timeout }, site),
     fallback:

@@ -1,7 +1,7 @@
 /** Reads from a wait's schema what its answer looks like, where the schema can give JSON Schema. */
 
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
-import type { Schema } from '../../../machines/model/schema.js';
+import type { Schema } from '../../../machines/port.js';
 import type { Json } from '../marks.js';
 import type { Wait } from '../protocol.js';
 

@@ -1,7 +1,10 @@
-import { messageOf, quote } from '../../../machines/model/wording.js';
-import type { BlockFrame } from '../../../machines/record/block-frame.js';
-import { isPlainObject } from '../../../machines/record/data.js';
-import type { RunState } from '../../../machines/record/run-state.js';
+import {
+  isPlainObject,
+  messageOf,
+  quote,
+  type BlockFrame,
+  type RunState,
+} from '../../../machines/port.js';
 import type { Json } from '../marks.js';
 import type { Masks } from '../masks.js';
 import { preview } from '../preview.js';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../../machines/model/wording.js';
+import { messageOf } from '../../../machines/port.js';
 import type { Masks } from '../masks.js';
 import { clip } from '../preview.js';
 import type { Entry, Message, Update } from '../protocol.js';

@@ -1,8 +1,11 @@
 /** The entries of what a run did before it was attached, as far as its `steps` and frames tell. */
 
-import type { BlockFrame } from '../../../machines/record/block-frame.js';
-import type { RunState } from '../../../machines/record/run-state.js';
-import type { StepRecord } from '../../../machines/record/steps.js';
+import {
+  repeats,
+  type BlockFrame,
+  type RunState,
+  type StepRecord,
+} from '../../../machines/port.js';
 import type { Change, Entry, Wait } from '../protocol.js';
 import { prefixesOf } from '../recording/paths.js';
 import { shortText, type Scribe } from './scribe.js';
@@ -39,7 +42,7 @@ function openChanges(frame: BlockFrame, scribe: Scribe, wait: Wait | undefined):
     },
     { type: 'facts', path, message: shortText(message), progress: entry?.progress },
     scribe.news(frame),
-    block.pattern.repeats && progress && { type: 'ended', path, count: progress.done },
+    repeats(block.kind) && progress && { type: 'ended', path, count: progress.done },
   ];
   return changes.filter((change) => !!change);
 }

@@ -3,8 +3,7 @@
  * the real value: every part that they left as it was shown keeps the part that it stood for.
  */
 
-import { isPlainObject } from '../../../machines/record/data.js';
-import { quote } from '../../../machines/model/wording.js';
+import { isPlainObject, quote } from '../../../machines/port.js';
 import { hasMarks, isJsonObject, MORE_KEY, type Json } from '../marks.js';
 
 const same = (a: Json | undefined, b: Json | undefined): boolean =>

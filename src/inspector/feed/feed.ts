@@ -1,6 +1,4 @@
-import { requireRun } from '../../arguments.js';
-import * as is from '../../options/check.js';
-import type { Run } from '../../run/handle.js';
+import { is, requireRun, type Run } from '../../core/index.js';
 import { redact, toMasks, type Masks, type Redact } from '../masks.js';
 import { MAX_SIZE } from '../recording/recording.js';
 import { Connection } from './connection.js';

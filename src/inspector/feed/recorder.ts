@@ -1,9 +1,8 @@
-import type { Sighting } from '../../../machines/record/record.js';
-import type { RunState } from '../../../machines/record/run-state.js';
-import { outlineOf, type BodyOutline } from '../../outline.js';
-import type { Run } from '../../run/handle.js';
+import type { RunState, Observation } from '../../../machines/port.js';
+import type { Run } from '../../core/index.js';
+import { outlineOf, type BodyOutline } from '../../outline/outline.js';
 import type { Masks } from '../masks.js';
-import type { Change, Opening, RunRow, Breakpoint } from '../protocol.js';
+import type { Breakpoint, Change, Opening, RunRow } from '../protocol.js';
 import { Recording } from '../recording/recording.js';
 import { earlierEntries } from './earlier.js';
 import { Scribe } from './scribe.js';
@@ -98,12 +97,12 @@ export class Recorder {
     this.#row = { ...this.#row, status, progress: Math.round(progress * 100) / 100 };
   }
 
-  #hear(state: RunState, sighting: Sighting): void {
-    const { event, frame } = sighting;
+  #hear(state: RunState, observation: Observation): void {
+    const { event, frame } = observation;
     const time = event?.time ?? state.clock.now();
     const scribe = this.#scribe;
     if (frame) this.#add(scribe.news(frame.body.owner), time);
-    if (!event) return this.#add(scribe.hook(sighting.frame, sighting.ended), time);
+    if (!event) return this.#add(scribe.hook(observation.frame, observation.ended), time);
     if (frame && event.type !== 'step.started') this.#add(scribe.news(frame), time);
     if (frame) this.#add(scribe.event(event, frame), time);
     this.#catchUp(state, time);

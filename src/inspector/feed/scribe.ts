@@ -1,12 +1,16 @@
 /** Puts what a run does into the words of the protocol. Every value becomes a preview here. */
 
-import type { Body } from '../../../machines/model/tree.js';
-import type { BlockFrame } from '../../../machines/record/block-frame.js';
-import type { RunEvent } from '../../../machines/record/events.js';
-import type { RunResult } from '../../../machines/record/result.js';
-import type { StepStatus } from '../../../machines/record/steps.js';
-import type { WaitBlock } from '../../../machines/record/waits.js';
-import { outlineOf } from '../../outline.js';
+import {
+  isLeaf,
+  repeats,
+  type BlockFrame,
+  type Body,
+  type RunEvent,
+  type RunResult,
+  type StepStatus,
+  type WaitBlock,
+} from '../../../machines/port.js';
+import { outlineOf } from '../../outline/outline.js';
 import type { Masks } from '../masks.js';
 import { clip, preview } from '../preview.js';
 import type { BlockEntry, Change, RunEntry, Shown, Wait } from '../protocol.js';
@@ -58,11 +62,11 @@ export class Scribe {
 
   /** What a container has found out since it was last asked: the chain it built, or its size. */
   news(frame: BlockFrame | undefined): Change | undefined {
-    if (!frame || frame.block.pattern.leaf) return undefined;
+    if (!frame || isLeaf(frame.block.kind)) return undefined;
     const { path, block, decisions, progress } = frame;
     const built = decisions?.get('chain');
     const found = built?.status === 'completed' ? (built.output as Body) : undefined;
-    const fact = found ?? (block.pattern.repeats ? progress?.total : undefined);
+    const fact = found ?? (repeats(block.kind) ? progress?.total : undefined);
     if (fact === undefined || fact === Infinity || fact === this.#told.get(frame)) return undefined;
     this.#told.set(frame, fact);
     if (typeof fact === 'number') return { type: 'facts', path, total: fact };
@@ -137,7 +141,7 @@ export class Scribe {
 
   #end({ body, run, position, goesOn, phase }: BlockFrame): Partial<BlockEntry> {
     const { values } = body.chain.data;
-    const inSequence = body.owner?.block.pattern.kind !== 'flow';
+    const inSequence = body.owner?.block.kind.holds !== 'visits';
     const hasOwnData = body.chain !== run.root.chain && Object.keys(values).length > 0;
     return {
       ...(goesOn && inSequence && position < body.definition.blocks.length - 1 && { more: true }),

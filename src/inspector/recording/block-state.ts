@@ -1,6 +1,6 @@
 /** What is known of one block at one moment. It is plain data, so it can be cloned and sent. */
 
-import type { StepStatus } from '../../../machines/record/steps.js';
+import type { StepStatus } from '../../../machines/port.js';
 import type { BlockEntry, Facts, HookEntry, Line, Shown, Wait } from '../protocol.js';
 import type { Items } from './items.js';
 import { seatOf, type Seat } from './paths.js';

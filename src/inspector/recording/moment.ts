@@ -1,4 +1,4 @@
-import { deepCopy } from '../../../machines/model/copy.js';
+import { deepCopy } from '../../../machines/port.js';
 import type { Entry, HeldEntry, RunEntry, Shown } from '../protocol.js';
 import {
   addLine,

@@ -1,7 +1,7 @@
 /** A chain's outline at one moment: each block with the state of the item, round or visit on show. */
 
-import { escapeName, joinPath } from '../../../machines/model/names.js';
-import type { BlockOutline, BodyOutline } from '../../outline.js';
+import { escapeName, joinPath } from '../../../machines/port.js';
+import type { BlockOutline, BodyOutline } from '../../outline/outline.js';
 import type { BlockState } from '../recording/block-state.js';
 import { nextItem, seatKey } from '../recording/items.js';
 import type { Moment } from '../recording/moment.js';

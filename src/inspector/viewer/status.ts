@@ -1,8 +1,7 @@
 /** Each status has a word and an icon of its own, so that none is told by colour alone. */
 
-import type { RunStatus } from '../../../machines/record/result.js';
-import type { StepStatus } from '../../../machines/record/steps.js';
-import type { BlockOutline } from '../../outline.js';
+import type { RunStatus, StepStatus } from '../../../machines/port.js';
+import type { BlockOutline } from '../../outline/outline.js';
 import type { BlockState } from '../recording/block-state.js';
 import type { Moment } from '../recording/moment.js';
 import { countdown, duration } from './format.js';

@@ -1,5 +1,5 @@
-import type { BodyOutline } from '../../outline.js';
-import type { Opening, Breakpoint, Update } from '../protocol.js';
+import type { BodyOutline } from '../../outline/outline.js';
+import type { Breakpoint, Opening, Update } from '../protocol.js';
 import { hasEnded, Moment } from '../recording/moment.js';
 import { patternOf, prefixesOf } from '../recording/paths.js';
 import { Recording } from '../recording/recording.js';

@@ -1,5 +1,5 @@
-import type { StepContext } from '../../../machines/model/context.js';
-import { readyMadeFactory, type ReadyMadeFactory } from '../../step-factory.js';
+import type { StepContext } from '../../../machines/port.js';
+import { readyMadeFactory, type ReadyMadeFactory } from '../../ready-made/step-factory.js';
 import { execute, type CommandResult } from './execute.js';
 import { inCode, inDocuments, type CommandParams } from './params.js';
 

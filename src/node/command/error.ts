@@ -1,5 +1,4 @@
-import { markKind } from '../../../machines/model/error-kinds.js';
-import { StepchartError } from '../../../machines/model/errors.js';
+import { markKind, StepchartError } from '../../../machines/port.js';
 
 type Details = Pick<CommandError, 'code'> &
   Partial<Pick<CommandError, 'exitCode' | 'signal' | 'stdout' | 'stderr' | 'cause'>>;

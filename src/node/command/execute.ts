@@ -2,10 +2,7 @@ import { spawn, type ChildProcessWithoutNullStreams as Child } from 'node:child_
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { throwIfAborted } from '../../../machines/model/abort.js';
-import type { StepContext } from '../../../machines/model/context.js';
-import { toMilliseconds } from '../../../machines/model/duration.js';
-import { isUrl } from '../../../machines/model/realms.js';
+import { isUrl, throwIfAborted, toMilliseconds, type StepContext } from '../../../machines/port.js';
 import { endedBadly, notStarted } from './failures.js';
 import { LineLog } from './line-log.js';
 import type { CommandParams } from './params.js';

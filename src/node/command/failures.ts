@@ -2,7 +2,7 @@
 
 import { statSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { quote } from '../../../machines/model/wording.js';
+import { quote } from '../../../machines/port.js';
 import { CommandError } from './error.js';
 
 const LINES_QUOTED = 5;

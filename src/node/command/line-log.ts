@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import type { StepLog } from '../../../machines/model/context.js';
-import { count } from '../../../machines/model/wording.js';
+import { count, type StepLog } from '../../../machines/port.js';
 
 const LONGEST_LINE = 8192;
 

@@ -1,6 +1,11 @@
 import * as z from 'zod';
-import { A_DURATION, toMilliseconds, type Duration } from '../../../machines/model/duration.js';
-import { isBytes, isUrl } from '../../../machines/model/realms.js';
+import {
+  A_DURATION,
+  isBytes,
+  isUrl,
+  toMilliseconds,
+  type Duration,
+} from '../../../machines/port.js';
 
 type Word = string | number | boolean;
 

@@ -1,5 +1,5 @@
+import { is } from '../../core/index.js';
 import { Feed, FEED, type AnyRun, type FeedOptions } from '../../inspector/feed/feed.js';
-import * as is from '../../options/check.js';
 import { port, startGuardedServer } from '../guarded-server.js';
 import { pageScript } from './page-script.js';
 

@@ -1,9 +1,8 @@
 /** What the keys do: they answer the open waits one by one, and otherwise pause, resume and cancel. */
 
 import type { Key } from 'node:readline';
-import type { Body } from '../../../machines/model/tree.js';
-import { count } from '../../../machines/model/wording.js';
-import type { OpenWait, Run, RunSnapshot } from '../../index.js';
+import { count, type Body, type OpenWait, type RunSnapshot } from '../../../machines/port.js';
+import type { Run } from '../../core/index.js';
 import { expectedAnswer } from './expected-answer.js';
 import { Question } from './question.js';
 import type { Picture } from './screen.js';

@@ -1,12 +1,10 @@
-import { findBlock } from '../../../machines/model/lookup.js';
-import type { Body } from '../../../machines/model/tree.js';
-import type { WaitBlock } from '../../../machines/record/waits.js';
+import { findBlock, type Body, type WaitBlock } from '../../../machines/port.js';
 import { hintsFor } from '../../inspector/feed/answer-hints.js';
 
 /** What an answer looks like, where the wait's schema tells: its few choices, or a blank one. */
 export function expectedAnswer(body: Body, path: string): string | undefined {
   const block = findBlock(body, path);
-  if (block?.pattern.kind !== 'waitFor') return undefined;
+  if (block?.kind.waitsFor !== 'answer') return undefined;
   const { choices, template } = hintsFor((block as WaitBlock).schema);
   if (choices) return choices.join(' or ');
   if (template === '""') return 'text';

@@ -8,10 +8,14 @@
  *   p pause  c cancel
  */
 
-import { findBlock } from '../../../machines/model/lookup.js';
-import type { Body } from '../../../machines/model/tree.js';
-import { count } from '../../../machines/model/wording.js';
-import type { RunSnapshot, RunStatus, StepStatus } from '../../index.js';
+import {
+  count,
+  findBlock,
+  type Body,
+  type RunSnapshot,
+  type RunStatus,
+  type StepStatus,
+} from '../../../machines/port.js';
 import { chooseRows, type Row } from './rows.js';
 import type { Picture } from './screen.js';
 import { cut, widthOf, type Colour, type Line, type Span } from './spans.js';
@@ -93,7 +97,7 @@ function notesOf(node: TreeNode, { body, now }: Moment): Span[] {
     note(status === 'retrying' ? `again in ${left}` : `${left} left`, 'cyan');
   }
   if (status === 'running' && progress !== undefined) note(percent(progress), 'cyan');
-  if (items > 0) note(count(items, UNITS[known?.pattern.kind ?? ''] ?? 'item'), 'dim');
+  if (items > 0) note(count(items, UNITS[known?.kind.name ?? ''] ?? 'item'), 'dim');
   if (node.failures > 0) note(`${node.failures} failed`, 'red');
   // The block in which a failure began says why.
   if (message && !(status === 'failed' && children.size > 0 && failsWithin(node))) {

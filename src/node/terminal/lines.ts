@@ -1,7 +1,6 @@
 /** The plain view: a line for each thing that happens. */
 
-import { messageOf } from '../../../machines/model/wording.js';
-import type { RunEvent } from '../../index.js';
+import { messageOf, type RunEvent } from '../../../machines/port.js';
 import type { Colour, Line } from './spans.js';
 import { oneLine, printable, textOf } from './text.js';
 import { lengthOfTime } from './time.js';

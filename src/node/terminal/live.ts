@@ -1,8 +1,7 @@
 /** The view on a terminal: a tree that is redrawn on a timer, whatever the rate of events. */
 
 import type { Key } from 'node:readline';
-import type { Body } from '../../../machines/model/tree.js';
-import type { RunEvent } from '../../index.js';
+import type { Body, RunEvent } from '../../../machines/port.js';
 import { Controls, type Steered } from './controls.js';
 import { drawFrame, FRAME_MS } from './frame.js';
 import { Keyboard, type Input } from './keyboard.js';

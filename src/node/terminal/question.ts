@@ -2,8 +2,8 @@
 
 import { createInterface, type Interface, type Key } from 'node:readline';
 import { PassThrough } from 'node:stream';
-import { messageOf } from '../../../machines/model/wording.js';
-import type { OpenWait, Run, ValidationError } from '../../index.js';
+import { messageOf, type OpenWait, type ValidationError } from '../../../machines/port.js';
+import type { Run } from '../../core/index.js';
 import type { Picture } from './screen.js';
 import { cellsOf, widthOf, wrap, type Colour, type Line } from './spans.js';
 import { oneLine, textOf } from './text.js';

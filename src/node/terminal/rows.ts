@@ -1,6 +1,6 @@
 /** Chooses which blocks of a tree are shown, when a terminal has no room for all. */
 
-import type { Body } from '../../../machines/model/tree.js';
+import type { Body } from '../../../machines/port.js';
 import type { Tree, TreeNode } from './tree.js';
 
 export interface Row {

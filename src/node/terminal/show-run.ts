@@ -1,6 +1,4 @@
-import { requireRun } from '../../arguments.js';
-import type { Run } from '../../run/handle.js';
-import * as is from '../../options/check.js';
+import { is, requireRun, type Run } from '../../core/index.js';
 import type { Input } from './keyboard.js';
 import { EventLines, isLog } from './lines.js';
 import { LiveView } from './live.js';

@@ -1,7 +1,7 @@
 /** Any text or value, in a form that is safe to write to a terminal. */
 
 import { inspect } from 'node:util';
-import { spellOut } from '../../spelling.js';
+import { spellOut } from '../../text/spelling.js';
 
 // eslint-disable-next-line no-control-regex -- The colours in what a command printed are only noise.
 const COLOURS = /\x1b\[[\d;:]*[mK]/g;

@@ -1,8 +1,12 @@
 /** The blocks of a run as a tree, kept up from its events in memory that does not grow with its items. */
 
-import { splitPath } from '../../../machines/model/names.js';
-import { messageOf } from '../../../machines/model/wording.js';
-import type { RunEvent, StepRecord, StepStatus } from '../../index.js';
+import {
+  messageOf,
+  splitPath,
+  type RunEvent,
+  type StepRecord,
+  type StepStatus,
+} from '../../../machines/port.js';
 import { reasonOf } from './lines.js';
 import { textOf } from './text.js';
 

@@ -1,9 +1,7 @@
 /** A server that speaks the protocol of `@xstate/inspect`, which itself runs only on XState 4. */
 
-import { requireRun } from '../../arguments.js';
+import { is, requireRun, type Run } from '../../core/index.js';
 import { redact, toMasks, type Redact } from '../../inspector/masks.js';
-import * as is from '../../options/check.js';
-import type { Run } from '../../run/handle.js';
 import { port, startGuardedServer } from '../guarded-server.js';
 import { obey, readMessage } from './commands.js';
 import { Services } from './services.js';

@@ -1,7 +1,7 @@
 /** What a receiver of `@xstate/inspect` may send, and what that does to a run. */
 
 import * as z from 'zod/mini';
-import type { Run } from '../../run/handle.js';
+import type { Run } from '../../core/index.js';
 
 const MESSAGE = z.discriminatedUnion('type', [
   z.object({ type: z.literal('xstate.inspecting') }),

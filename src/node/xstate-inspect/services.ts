@@ -8,9 +8,9 @@ import {
   type AnyStateMachine,
   type InspectionEvent,
 } from 'xstate';
-import type { RunState } from '../../../machines/record/run-state.js';
+import type { RunState } from '../../../machines/port.js';
+import type { Run } from '../../core/index.js';
 import type { Masks } from '../../inspector/masks.js';
-import type { Run } from '../../run/handle.js';
 import type { Peer } from '../guarded-server.js';
 import { envelopeOf, machineText, stateText, type Envelope } from './version4.js';
 

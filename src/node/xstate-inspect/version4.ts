@@ -1,7 +1,7 @@
 /** Charts, states and events in the shapes of XState 4, each as the JSON text that the protocol carries. */
 
 import type { AnyEventObject, AnyMachineSnapshot, AnyStateMachine } from 'xstate';
-import type { Named, State, Transition } from '../../../machines/chart.js';
+import type { Named, State, Transition } from '../../../machines/port.js';
 import type { Masks } from '../../inspector/masks.js';
 import { preview } from '../../inspector/preview.js';
 

@@ -1,6 +1,6 @@
 /** Lays out a chain from the inside out: each block becomes a shape before the one around it does. */
 
-import type { EdgeOutline } from '../../../outline.js';
+import type { NodeEdge } from '../../../../machines/port.js';
 import type { View } from '../scene.js';
 import type { Size } from '../use-size.js';
 import { layered, type Link } from './layered.js';
@@ -71,7 +71,7 @@ function graphShape(view: View, nodes: readonly View[]): Shape {
 
 /** All the routes from one node of a flow to another are one transition. */
 function routesOf(flow: View, from: View, to: View | undefined): Omit<Link, 'from' | 'to'> {
-  const joins = (edge: EdgeOutline): boolean =>
+  const joins = (edge: NodeEdge): boolean =>
     edge.from === from.block.name && edge.to === (to?.block.name ?? null);
   const edges = flow.block.edges.filter(joins);
   const words = edges.flatMap(({ kind, route }) =>

@@ -2,7 +2,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { count } from '../../../../machines/model/wording.js';
+import { count } from '../../../../machines/port.js';
 import { moved } from '../arrows.js';
 import type { Parts } from '../parts.js';
 import { BlockDetails } from './block-details.js';

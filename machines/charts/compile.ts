@@ -1,0 +1,103 @@
+/** Turns a block tree into XState machines. The patterns in `machines/` write the states. */
+
+import { createMachine, type AnyEventObject, type AnyStateMachine } from 'xstate';
+import { stateKey } from '../model/names.js';
+import type { Body } from '../model/tree.js';
+import { CURSOR, Cursor, toContext, type ChartContext } from '../runtime/cursor.js';
+import type { RunSettings, RunState } from '../runtime/run-state.js';
+import type { BodyStates } from './body.js';
+import { Chart } from './chart.js';
+import { commands, rootStates } from './root.js';
+
+interface Args {
+  readonly context: ChartContext;
+  readonly event: AnyEventObject;
+}
+
+type Adapted = Record<string, (args: Args, param: string) => unknown>;
+
+function implementationsOf(chart: Chart): { actors: object; guards: Adapted; actions: Adapted } {
+  const all = { actors: {}, guards: {} as Adapted, actions: {} as Adapted };
+  for (const used of chart.used) {
+    Object.assign(all.actors, used.actors);
+    for (const kind of ['guards', 'actions'] as const) {
+      for (const [name, implementation] of Object.entries(used[kind] ?? {})) {
+        all[kind][name] = ({ context }, param) => implementation(context[CURSOR], param);
+      }
+    }
+  }
+  return all;
+}
+
+const COMMAND_ACTIONS: Adapted = Object.fromEntries(
+  Object.entries(commands).map(([type, command]) => [
+    type,
+    ({ context, event }: Args): void => {
+      const { run } = context[CURSOR];
+      command(run, event as never);
+      run.rest();
+    },
+  ]),
+);
+
+const COMMAND_TRANSITIONS = Object.fromEntries(
+  Object.keys(commands).map((type) => [type, { actions: type }]),
+);
+
+/** Makes the run that an actor's `input` asks for. */
+export type RunFactory = (input: unknown) => RunState;
+
+/** `start` has made its run already. */
+const isContext = (input: unknown): input is ChartContext =>
+  typeof input === 'object' && input !== null && Object.hasOwn(input, CURSOR);
+
+export function compileRoot(body: Body, createRun: RunFactory, showsPause = true): AnyStateMachine {
+  const { name = '', description, version } = body.header ?? {};
+  const chart = new Chart(showsPause);
+  const id = stateKey(name);
+  const states = rootStates(chart, `#${id}`, body);
+  const implementations = implementationsOf(chart);
+  Object.assign(implementations.actions, COMMAND_ACTIONS);
+  const config = {
+    id,
+    description,
+    version: version?.toString(),
+    context({ input, self }: { input: unknown; self: RunState['actor'] }): ChartContext {
+      if (isContext(input)) return input;
+      const run = createRun(input);
+      run.actor = self;
+      return toContext(new Cursor(run.root));
+    },
+    on: COMMAND_TRANSITIONS,
+    ...states,
+    output: ({ context }: Args) => context[CURSOR].run.result,
+  };
+  return createMachine(config as never, implementations as never);
+}
+
+const children = new WeakMap<object, AnyStateMachine>();
+
+/** The charts of a block's arms, by their states as text. A chart holds no user code, so equal ones are one. */
+const armCharts = new WeakMap<object, Map<string, AnyStateMachine>>();
+
+function armChart(block: object, states: BodyStates, make: () => AnyStateMachine): AnyStateMachine {
+  const siblings = armCharts.get(block) ?? new Map<string, AnyStateMachine>();
+  const text = JSON.stringify(states);
+  const machine = siblings.get(text) ?? make();
+  armCharts.set(block, siblings.set(text, machine));
+  return machine;
+}
+
+export const childChart: RunSettings['childChart'] = (source, name, write, armOf) => {
+  const known = children.get(source);
+  if (known) return known;
+  const chart = new Chart(false);
+  const id = stateKey(name);
+  const states = write(chart, `#${id}`);
+  const config = { id, context: ({ input }: { input: ChartContext }) => input, ...states };
+  const make = (): AnyStateMachine =>
+    createMachine(config as never, implementationsOf(chart) as never);
+  const machine = armOf ? armChart(armOf, states, make) : make();
+  children.set(source, machine);
+  return machine;
+};

@@ -1,0 +1,233 @@
+import type { AnyActorScope } from 'xstate';
+import type { StepContext } from '../model/context.js';
+import { CancelledError } from '../model/errors.js';
+import { CANCELLED, completed, failed, type Outcome } from '../model/outcome.js';
+import { isError } from '../model/realms.js';
+import { isThenable } from '../model/thenable.js';
+import { isLeaf } from '../model/tree.js';
+import { capital } from '../model/wording.js';
+import { checkInto } from '../runtime/attempts.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
+import type { Cursor } from '../runtime/cursor.js';
+import type { Gated, Hold, Interruptible } from '../runtime/gate.js';
+import type { Scope, Stop, Watcher } from '../runtime/scope.js';
+import { Invocation, type Viewpoint } from './context.js';
+import type { Caller, Job } from './job.js';
+import { RecordedCall } from './recorded-call.js';
+import { taskActor, type TaskActor } from './task.js';
+
+/**
+ * The one way in to user code. A call asks the record first, then the gate, and watches its scope while
+ * it runs. User code runs outside any transition, and whatever it throws becomes an outcome.
+ */
+class Call extends RecordedCall implements Gated, Interruptible, Watcher {
+  readonly hold: Hold;
+  #scope: Scope | undefined;
+  #state: 'queued' | 'held' | 'running' = 'queued';
+  /** Tells one try from the next after an interruption. */
+  #tries = 0;
+  #invocation: Invocation | undefined;
+  #endGrace: (() => void) | undefined;
+
+  constructor(cursor: Cursor, host: AnyActorScope, job: Job) {
+    super(cursor, host, job);
+    this.hold = cursor.hook
+      ? 'never'
+      : typeof job.hold === 'function'
+        ? job.hold(cursor)
+        : job.hold;
+  }
+
+  get leaf(): boolean {
+    return this.job.begins === true && this.frame !== undefined && isLeaf(this.frame.block.kind);
+  }
+
+  get block(): BlockFrame | undefined {
+    const { frame } = this;
+    return frame && frame.phase !== 'attempting' && this.cursor.inBlock ? frame : undefined;
+  }
+
+  skip(): void {
+    this.#leave();
+    this.soon(() => this.conclude({ status: 'skipped', message: 'Skipped in the debugger' }));
+  }
+
+  start(): void {
+    // Work that a pause cannot hold back is work that it has to wait for.
+    const counter = this.hold === 'pausing' || !this.frame ? 'queued' : 'busy';
+    this.#state = 'queued';
+    this.run.gate[counter]++;
+    const launch = (): void => {
+      this.run.gate[counter]--;
+      if (!this.over && !this.run.result) this.#launch();
+    };
+    const { journal, scheduler } = this.run;
+    if (journal.quiet) journal.afterwards(() => scheduler.inTurn(launch));
+    else scheduler.inTurn(launch);
+  }
+
+  release(): void {
+    this.#leave();
+    this.start();
+  }
+
+  halt(stop: Stop): void {
+    if (this.#state === 'held') return this.release();
+    const invocation = this.#invocation;
+    const abandon = (): void => {
+      if (this.over) return;
+      this.#leave();
+      const { dropsWrites } = stop;
+      const ended = { invocation, launched: true, abandoned: true, dropsWrites };
+      this.soon(() => this.conclude(CANCELLED, ended));
+    };
+    if (stop.graceful && this.job.hasEffect) {
+      this.#endGrace = this.run.timers.set(this.run.settings.grace, abandon);
+    } else {
+      abandon();
+    }
+    this.run.journal.afterwards(() => this.#invocation?.abort(stop.error));
+  }
+
+  interrupt(): void {
+    const { frame } = this.cursor;
+    const invocation = this.#invocation;
+    if (frame.scope.stop) return;
+    this.#leave();
+    this.#invocation = undefined;
+    this.breakOff('interrupt', invocation !== undefined);
+    this.start();
+    invocation?.abort(new CancelledError(`${capital(frame.subject)} was interrupted by a pause.`));
+  }
+
+  #launch(): void {
+    const { cursor, frame, job, run } = this;
+    const { gate } = run;
+    if (this.passesBy()) return;
+    if (frame && !frame.reached && !cursor.hook) {
+      frame.reached = true;
+      run.debugger.pass(frame, 'before');
+    }
+    const inGrace = this.inGrace && cursor.scope.stop?.graceful === true;
+    if (cursor.scope.stop && !inGrace) return this.conclude(CANCELLED);
+    if (!gate.admits(this)) {
+      this.#state = 'held';
+      gate.held.add(this);
+      (this.#scope = cursor.scope).watch(this);
+      run.record.changed();
+      return run.rest();
+    }
+
+    this.#state = 'running';
+    gate.busy++;
+    const thisTry = this.#tries;
+    if (job.begins && job.hasEffect && !cursor.hook) gate.running.add(this);
+    const begins = job.begins === true && cursor.frame.phase !== 'attempting';
+    const untold = begins ? this.begin(cursor.frame) : undefined;
+    if (job.hasEffect && !job.begins) this.beginAside(cursor.frame);
+    const { saver } = run.journal;
+    if (!saver) return this.#call(thisTry, inGrace);
+    if (begins) run.record.unsaved.add(cursor.frame);
+    // A slow store must not use up the timeout of a step that has not been called yet.
+    const timed = begins && job.hasEffect && cursor.frame.scope !== cursor.frame.outer;
+    const restart = timed ? cursor.frame.scope.postpone?.() : undefined;
+    saver.whenSaved(() =>
+      run.scheduler.inTurn(() => {
+        if (frame) run.record.unsaved.delete(frame);
+        if (run.result) return;
+        restart?.();
+        untold?.forEach((tell) => tell());
+        this.#call(thisTry, inGrace);
+      }),
+    );
+  }
+
+  #call(thisTry: number, inGrace: boolean): void {
+    const { cursor, frame, job } = this;
+    // A listener of `step.started` may have interrupted, cancelled or detached the run.
+    if (thisTry !== this.#tries || this.run.result) return;
+    const end = (outcome: () => Outcome): void => {
+      if (thisTry === this.#tries) this.#end(outcome);
+    };
+    const fulfil = (value: unknown): void =>
+      end(() => job.read?.(value, cursor) ?? completed(value));
+    const reject = (error: unknown): void =>
+      end(() => failed(job.blame ? job.blame(cursor, error) : error));
+    try {
+      const { scope } = cursor;
+      const earlier = scope.stop;
+      if (earlier && !(inGrace && earlier.graceful)) return end(() => CANCELLED);
+      if (job.begins) checkInto(cursor.frame);
+      const recorded = job.decision === undefined ? undefined : frame?.decisions?.get(job.decision);
+      if (recorded) return end(() => recorded);
+      (this.#scope = scope).watch(this);
+      const caller = this.#caller(thisTry, earlier);
+      const { probe } = this.run.record;
+      const value = probe
+        ? probe.call(frame, () => job.run(cursor, caller))
+        : job.run(cursor, caller);
+      if (!isThenable(value)) return fulfil(value);
+      Promise.resolve(value).then(fulfil, reject);
+      if (earlier && scope.stop === earlier) this.halt(earlier);
+      this.run.rest();
+    } catch (error) {
+      reject(error);
+    }
+  }
+
+  #caller(thisTry: number, tolerated: Stop | undefined): Caller {
+    const scope = this.#scope;
+    const check = (): void => {
+      if (thisTry === this.#tries && scope?.stop === tolerated) return;
+      throw new CancelledError('The call has ended.');
+    };
+    const context = (viewpoint?: Viewpoint): StepContext => {
+      check();
+      this.#invocation ??= new Invocation(this.cursor.frame);
+      this.#invocation.viewpoint = viewpoint;
+      return this.#invocation.context();
+    };
+    return { check, context, abort: (reason) => this.#invocation?.abort(reason) };
+  }
+
+  #end(read: () => Outcome): void {
+    const stop = this.#scope?.stop;
+    let outcome: Outcome;
+    let lost: Outcome | undefined;
+    try {
+      outcome = read();
+    } catch (error) {
+      outcome = failed(error);
+    }
+    // What a call throws once its signal has aborted is taken as its answer to the signal.
+    if (stop && outcome.status === 'failed') {
+      if (!isAbort(outcome.error, stop)) lost = outcome;
+      outcome = CANCELLED;
+    }
+    this.#leave();
+    this.conclude(outcome, { invocation: this.#invocation, launched: true, lost });
+  }
+
+  /** Ends the present try: nothing that it does from here on counts. */
+  #leave(): void {
+    const { gate } = this.run;
+    this.#tries++;
+    this.#scope?.unwatch(this);
+    this.#endGrace?.();
+    if (this.#invocation) this.#invocation.ended = true;
+    if (this.#state === 'held') gate.held.delete(this);
+    if (this.#state === 'running') {
+      gate.running.delete(this);
+      gate.busy--;
+    }
+  }
+}
+
+/** It says no more than that the signal aborted. */
+function isAbort(thrown: unknown, stop: Stop): boolean {
+  const { name, cause } = isError(thrown) ? thrown : stop.error;
+  return cause === stop.error || ['AbortError', 'CancelledError', stop.error.name].includes(name);
+}
+
+export const callActor = (job: Job): TaskActor =>
+  taskActor((cursor, host) => new Call(cursor, host, job));

@@ -1,0 +1,71 @@
+import type { Breakpoint, ChainEvent, Edit, HeldBlock, RunState } from '../../../machines/port.js';
+import * as is from '../check/rules.js';
+import { toBreakpoints } from '../options/breakpoints.js';
+import { plainObject } from '../options/header.js';
+import { runSubject } from '../options/run.js';
+
+/**
+ * `step`, `skip` and `edit` act on the first held block of a run that is pausing or paused, in the order
+ * they were given, and leave the run paused.
+ */
+export interface RunDebugger<Data = unknown> {
+  /** Runs one attempt of one step, entering the blocks around it. */
+  step(this: void): void;
+  /** Passes over the block, as `skip()` would. */
+  skip(this: void): void;
+  /** Changes what the block will see: its input, and keys of the shared data. */
+  edit(this: void, changes: { input?: unknown; data?: Partial<Data> }): void;
+  /** Replaces all breakpoints. Throws if one names no block. */
+  setBreakpoints(this: void, list: readonly Breakpoint[]): void;
+  readonly breakpoints: readonly Breakpoint[];
+  /** The blocks that the pause keeps from starting. */
+  readonly held: readonly HeldBlock[];
+}
+
+const EDIT = { input: is.anything, data: plainObject };
+
+const RUN = Symbol('run');
+
+const STEP = { type: 'step' } as const;
+const SKIP = { type: 'skip' } as const;
+
+type Send = (event: ChainEvent) => void;
+
+function edit(run: RunState, send: Send, changes: unknown): void {
+  const what = `an edit of ${runSubject(run.root.definition)}`;
+  is.checkOptions(EDIT, changes ?? null, what);
+  run.journal.saver?.check({ ...(changes as Edit) }, what);
+  send({ ...(changes as Edit), type: 'edit' });
+}
+
+function setBreakpoints(run: RunState, list: readonly Breakpoint[]): void {
+  const { definition } = run.root;
+  run.debugger.breakpoints = toBreakpoints(definition, list, runSubject(definition));
+  run.record.changed();
+}
+
+/** A class, since getters in an object literal would cost each run half a kilobyte. */
+export class DebugHandle implements RunDebugger {
+  readonly step: RunDebugger['step'];
+  readonly skip: RunDebugger['skip'];
+  readonly edit: RunDebugger['edit'];
+  readonly setBreakpoints: RunDebugger['setBreakpoints'];
+  /** No private field, which a reactive proxy around the handle could not read. */
+  private readonly [RUN]: () => RunState;
+
+  constructor(getRun: () => RunState, send: Send) {
+    this[RUN] = getRun;
+    this.step = send.bind(undefined, STEP);
+    this.skip = send.bind(undefined, SKIP);
+    this.edit = edit.bind(undefined, getRun(), send);
+    this.setBreakpoints = setBreakpoints.bind(undefined, getRun());
+  }
+
+  get breakpoints(): readonly Breakpoint[] {
+    return this[RUN]().debugger.breakpoints;
+  }
+
+  get held(): readonly HeldBlock[] {
+    return this[RUN]().debugger.held;
+  }
+}
