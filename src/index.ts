@@ -69,6 +69,8 @@ export type {
   StepStatus,
 } from '../machines/port.js';
 
-// TypeScript writes these into the declarations of users' generic helpers.
+// The declarations of users' generic helpers name these. Spelt out, they would grow tenfold with each
+// block; and TypeScript infers through `ReadyMadeContext`, so entry points cannot each have a copy.
 export type { Fixed, NextValue, ReadyMadeContext, ResultEntry, WithEntry } from './core/index.js';
+// An interface cannot be spelt out, and a step may return its `ctx`.
 export type { Context as ResolvedContext } from '../machines/port.js';

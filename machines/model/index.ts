@@ -49,7 +49,7 @@ export {
   TimeoutError,
   ValidationError,
 } from './errors.js';
-export { findBlock, type Place } from './lookup.js';
+export { findBlock } from './lookup.js';
 export { escapeName, joinPath, splitPath } from './names.js';
 export { completed, type Outcome, type Pending } from './outcome.js';
 export {

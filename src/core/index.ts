@@ -3,7 +3,7 @@
 export { BlockList } from './builder/block-list.js';
 export { Builder } from './builder/builder.js';
 export { chain, type Chain } from './builder/chain.js';
-export { Draft } from './builder/draft.js';
+export { Draft, type Place } from './builder/draft.js';
 export { MAX_VISITS } from './builder/flow.js';
 export type {
   AnyChain,
@@ -65,3 +65,4 @@ export type {
 } from './stores/store.js';
 export { serializerOf } from './values/values.js';
 export * as is from './check/rules.js';
+export type { KnownWaits, WaitHandle } from './run/known-waits.js';

@@ -9,10 +9,17 @@ import {
   type Block,
   type BlockKind,
   type ChainHeader,
-  type Place,
   type Schema,
 } from '../../machines/port.js';
-import { BlockList, Builder, Draft, is, toHeader, type ChainOptions } from '../core/index.js';
+import {
+  BlockList,
+  Builder,
+  Draft,
+  is,
+  toHeader,
+  type ChainOptions,
+  type Place,
+} from '../core/index.js';
 
 export interface GoStepsOptions extends Pick<
   ChainOptions,

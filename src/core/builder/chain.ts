@@ -6,10 +6,10 @@ import type {
   Schema,
   ServicesOf,
 } from '../../../machines/port.js';
-import type { KnownWaits, ListOf } from '../../run/known-waits.js';
 import { toHeader, type ChainOptions, type Reducers } from '../options/header.js';
 import type { OpenOptions, RestoreArgs } from '../options/restore.js';
 import type { MachineArgs, RunArgs } from '../options/run.js';
+import type { KnownWaits, ListOf } from '../run/known-waits.js';
 import type { Run } from '../run/run.js';
 import type { ChainMachine } from '../run/start.js';
 import type { Store } from '../stores/store.js';

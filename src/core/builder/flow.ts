@@ -12,8 +12,8 @@ import {
   type Pending,
   type Skip,
 } from '../../../machines/port.js';
-import type { AnyWait, KnownWaits } from '../../run/known-waits.js';
 import * as is from '../check/rules.js';
+import type { AnyWait, KnownWaits } from '../run/known-waits.js';
 import { Draft, type Place } from './draft.js';
 import type { AsFinish, Finished, Fixed } from './inference.js';
 import { writeNodes, type WrittenNode } from './nodes.js';

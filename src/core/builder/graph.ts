@@ -8,9 +8,9 @@ import {
   type Nothing,
   type OnError,
 } from '../../../machines/port.js';
-import type { AnyWait, KnownWaits, MoreWaits } from '../../run/known-waits.js';
 import * as is from '../check/rules.js';
 import { POOL, type Entry, type PoolOptions } from '../options/pool.js';
+import type { AnyWait, KnownWaits, MoreWaits } from '../run/known-waits.js';
 import { Draft, type Place } from './draft.js';
 import type * as T from './inference.js';
 import { writeNodes } from './nodes.js';

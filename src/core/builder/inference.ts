@@ -1,7 +1,7 @@
 /** How types flow from one block to the next. Nothing here exists at run time. */
 
 import type { Finish, Needs, Part, Pending, Skip, StepContext } from '../../../machines/port.js';
-import type { AnyWait, KnownWaits, ListOf } from '../../run/known-waits.js';
+import type { AnyWait, KnownWaits, ListOf } from '../run/known-waits.js';
 
 /** The types of a chain, where conditional types can read them without comparing its methods. */
 export interface Typed<Input, Output, Services, Early, Of = unknown, List = AnyWait> {

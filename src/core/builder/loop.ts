@@ -1,6 +1,6 @@
 import { loop, toMilliseconds, type Duration, type LoopBlock } from '../../../machines/port.js';
-import type { AnyWait } from '../../run/known-waits.js';
 import * as is from '../check/rules.js';
+import type { AnyWait } from '../run/known-waits.js';
 import { Draft, type Place } from './draft.js';
 import type { AsFinish, Fixed } from './inference.js';
 import type { Cycle, Fn, IfGiven, Options, Stage, Takes, Then } from './stage.js';

@@ -1,7 +1,7 @@
 /** The types of a chain at the point where a block is added, and what each kind of block makes of them. */
 
 import type { Needs, ServicesOf } from '../../../machines/port.js';
-import type { AnyWait, KnownWaits, MoreWaits } from '../../run/known-waits.js';
+import type { AnyWait, KnownWaits, MoreWaits } from '../run/known-waits.js';
 import type { Chain } from './chain.js';
 import type * as T from './inference.js';
 import type { BlockOptions } from './policy.js';

@@ -1,5 +1,6 @@
 import type { ActorRefFrom } from 'xstate';
 import type { RunEvent, RunEventType, RunResult, RunSnapshot } from '../../../machines/port.js';
+import type { RunDebugger } from './debug.js';
 import type {
   AnswerFor,
   KnownWaits,
@@ -7,8 +8,7 @@ import type {
   PromptFor,
   WaitHandle,
   WaitName,
-} from '../../run/known-waits.js';
-import type { RunDebugger } from './debug.js';
+} from './known-waits.js';
 import type { ChainMachine } from './start.js';
 
 /** One run of a chain. Its methods may be passed around alone. A command that does not apply is ignored. */

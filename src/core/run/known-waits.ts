@@ -1,6 +1,6 @@
 /** What the types of a chain or a run know about its waits. Nothing here exists at run time. */
 
-import type { OpenWait } from '../../machines/port.js';
+import type { OpenWait } from '../../../machines/port.js';
 
 /** A wait of which nothing is known. */
 export interface AnyWait {
