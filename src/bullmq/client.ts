@@ -14,7 +14,7 @@ import {
   type RunOptions,
   type RunPage,
 } from '../core/index.js';
-import { enqueue, isLive } from './courier.js';
+import { enqueue, isLive } from './delivery.js';
 import { checkClient, type ClientOptions } from './options.js';
 import { Queues } from './queues.js';
 import { remoteRun, type RemoteRun } from './remote-run.js';
@@ -67,19 +67,19 @@ async function start(queues: Queues, body: Body, input: unknown, given: unknown)
   const settings = toSettings(body, is.checkOptions(START, given, runSubject(body)));
   const { id, chain } = settings;
   const chunk = checkpoint(new RunState(body, input, settings));
-  const courier = await queues.dispatch(settings);
-  // This fails if a worker has the courier just now, and that worker then ends it.
-  const dismiss = (): Promise<unknown> => courier.remove().catch(() => undefined);
+  const commandJob = await queues.addCommandJob(settings);
+  // This fails if a worker has the command job just now, and that worker then ends it.
+  const removeCommandJob = (): Promise<unknown> => commandJob.remove().catch(() => undefined);
   try {
     await queues.settings.store.create({ id, chain, owner: randomId(), status: 'running', chunk });
   } catch (error) {
     // After any other error the run may have been stored all the same.
-    if ((error as { code?: unknown } | undefined)?.code === 'CONFLICT') await dismiss();
+    if ((error as { code?: unknown } | undefined)?.code === 'CONFLICT') await removeCommandJob();
     throw error;
   }
   const queued = await enqueue(queues, settings).catch(queues.report);
   // On PostgreSQL a removal can cross with a worker taking the job, so one that is nearly due stays.
-  if (queued && Date.now() < courier.timestamp + courier.delay / 2) await dismiss();
+  if (queued && Date.now() < commandJob.timestamp + commandJob.delay / 2) await removeCommandJob();
   return id;
 }
 

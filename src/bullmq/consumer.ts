@@ -1,10 +1,16 @@
 import { Worker, type Job } from 'bullmq';
 import { quote } from '../../machines/port.js';
 import type { WorkerSettings } from './options.js';
-import { bullArgs, inTime, PATIENCE, shut, type Queues } from './queues.js';
+import {
+  bullArgs,
+  settlesWithin,
+  CLOSE_TIMEOUT_MS,
+  closeOrDisconnect,
+  type Queues,
+} from './queues.js';
 
 /** A job must outlive any number of dead workers. This is the most that PostgreSQL takes. */
-const ANY_NUMBER = 2 ** 31 - 1;
+const MAX_STALLS = 2 ** 31 - 1;
 /** In one `lockDuration`. */
 const RENEWALS = 4;
 
@@ -18,7 +24,7 @@ interface Held {
 
 /**
  * Takes the jobs of one queue, and renews their locks itself. BullMQ would renew them by job id, and a job
- * that was given back may return here before its last turn is over, whose end would then stop the renewal.
+ * that was given back may return here while it is still processed, and the end of that would stop the renewal.
  */
 export class Consumer<Data> {
   readonly #report: Queues['report'];
@@ -36,7 +42,7 @@ export class Consumer<Data> {
     const options = {
       ...settings.locks,
       concurrency: settings.concurrency,
-      maxStalledCount: ANY_NUMBER,
+      maxStalledCount: MAX_STALLS,
       runRetryDelay: shared.poll,
       skipLockRenewal: true,
       autorun: false,
@@ -61,12 +67,15 @@ export class Consumer<Data> {
     await this.#worker.pause(true);
     const held = [...this.#held.values()];
     for (const { stop } of held) stop.abort();
-    const force = !(await inTime(PATIENCE, Promise.allSettled(held.map(({ done }) => done))));
+    const force = !(await settlesWithin(
+      CLOSE_TIMEOUT_MS,
+      Promise.allSettled(held.map(({ done }) => done)),
+    ));
     this.#state = 'gone';
-    await shut(this.#worker, this.#worker.close(force));
+    await closeOrDisconnect(this.#worker, this.#worker.close(force));
   }
 
-  /** The turns of one job follow one another, so that the later does not cut off the last write of the earlier. */
+  /** A job that returns waits for its earlier processing, so as not to cut off the last write of that. */
   #hold(job: Job<Data, void>, work: Work<Data>): Promise<void> {
     const before = this.#held.get(job.id);
     const stop = new AbortController();

@@ -1,14 +1,14 @@
 import type { RunState } from '../../machines/port.js';
 import { serializerOf, stateOf, type Run } from '../core/index.js';
-import type { Command, Courier, Reply } from './jobs.js';
+import type { Command, CommandJob, Reply } from './jobs.js';
 import type { Queues } from './queues.js';
-import { fileReceipt, fileWithAnswer, wasObeyed } from './receipt.js';
+import { recordReceipt, recordReceiptWithAnswer, wasApplied } from './receipt.js';
 
 /** The commands for one run, as the worker that drives it sees them. */
 export class Inbox {
   readonly #queues: Queues;
   readonly #id: string;
-  readonly #pending: Courier[] = [];
+  readonly #pending: CommandJob[] = [];
   readonly #seen = new Set<string>();
   #lines = 0;
 
@@ -24,11 +24,11 @@ export class Inbox {
   /** Commands are served in order, so all before one that has its reply have theirs. */
   async fetch(): Promise<void> {
     const lines = await this.#queues.inbox(this.#id, this.#lines);
-    const fresh: Courier[] = [];
+    const fresh: CommandJob[] = [];
     for (const id of [...new Set(lines)].filter((line) => !this.#seen.has(line)).reverse()) {
-      const courier = await this.#queues.couriers.getJob(id);
-      if (courier?.data.reply) break;
-      if (courier) fresh.unshift(courier);
+      const commandJob = await this.#queues.commands.getJob(id);
+      if (commandJob?.data.reply) break;
+      if (commandJob) fresh.unshift(commandJob);
     }
     for (const line of lines) this.#seen.add(line);
     this.#lines += lines.length;
@@ -40,19 +40,25 @@ export class Inbox {
     const state = stateOf(run) as RunState;
     // Senders tell from the store what became of commands for a run that has ended.
     for (let next; (next = this.#pending[0]) && !state.ending && !state.result;) {
-      const reply = wasObeyed(state.journal.root, next.id) ? {} : await obey(run, state, next);
-      // Also for a refusal: a worker that has lost the run must not speak for it.
+      const reply = wasApplied(state.journal.root, next.id)
+        ? {}
+        : await applyCommand(run, state, next);
+      // Also for a refusal: a worker that has lost the run must not reply for it.
       await state.journal.saver?.saved();
       if (!reply) return;
       await next.updateData({ ...next.data, reply });
       this.#pending.shift();
-      await this.#queues.ring(this.#id);
+      await this.#queues.publishChange(this.#id);
     }
   }
 }
 
 /** Gives no reply if the run was let go of before it had decided. */
-async function obey(run: Run, state: RunState, { id, data }: Courier): Promise<Reply | undefined> {
+async function applyCommand(
+  run: Run,
+  state: RunState,
+  { id, data }: CommandJob,
+): Promise<Reply | undefined> {
   const { journal } = state;
   const serializer = serializerOf(state.root.definition);
   const read = (text: string): unknown =>
@@ -62,16 +68,16 @@ async function obey(run: Run, state: RunState, { id, data }: Courier): Promise<R
   try {
     if (command.type === 'answer') {
       // An id ends in the number of its opening, which no path does.
-      forget = fileWithAnswer(journal, id, command.wait.replace(/\[#\d+\]$/, ''));
+      forget = recordReceiptWithAnswer(journal, id, command.wait.replace(/\[#\d+\]$/, ''));
       await run.answer(command.wait, read(command.value));
     } else if (command.type === 'cancel') run.cancel(read(command.reason));
     else if (command.type === 'pause') run.pause({ interrupt: command.interrupt });
     else run.resume();
-    if (!wasObeyed(journal.root, id)) fileReceipt(journal, id, true);
+    if (!wasApplied(journal.root, id)) recordReceipt(journal, id, true);
     return {};
   } catch (error) {
     if (state.result) return undefined;
-    fileReceipt(journal, id, false);
+    recordReceipt(journal, id, false);
     return { refused: serializer.stringify([serializer.orText(error)]) };
   } finally {
     forget?.();

@@ -4,7 +4,7 @@
  * A run that has not ended has one *run job*, whose id follows from the run's. So whoever holds that job
  * is the only one to open the run. The job is active while the run works, and delayed while it waits.
  *
- * Each start and each command is first written as a *courier* job, in a queue of its own so that busy
+ * Each start and each command is first written as a *command job*, in a queue of its own so that busy
  * workers still serve it. Its sender then makes the other writes; if the sender dies, a worker does.
  */
 
@@ -24,7 +24,7 @@ interface Refusal {
 }
 
 export interface RunData extends RunName {
-  /** How many turns in a row ended in an error. */
+  /** How many times in a row processing ended in an error. The name is stored in queues. */
   readonly setbacks?: number;
   readonly refusal?: Refusal;
 }
@@ -41,14 +41,14 @@ export interface Reply {
   readonly refused?: string;
 }
 
-export interface CourierData extends RunName {
+export interface CommandData extends RunName {
   /** Absent for a start. */
   readonly command?: Command;
   readonly reply?: Reply;
 }
 
 export type RunJob = Job<RunData, void>;
-export type Courier = Job<CourierData, void> & { readonly id: string };
+export type CommandJob = Job<CommandData, void> & { readonly id: string };
 
 /** BullMQ takes no id that is a number or has a colon. */
 export const jobIdOf = (runId: string): string =>

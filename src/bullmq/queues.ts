@@ -6,33 +6,33 @@ import {
   type Worker,
 } from 'bullmq';
 import { randomId } from '../core/index.js';
-import { Bell } from './bell.js';
+import { ChangeListeners } from './change-listeners.js';
 import {
   jobIdOf,
   type Command,
-  type Courier,
-  type CourierData,
+  type CommandData,
+  type CommandJob,
   type RunData,
   type RunJob,
   type RunName,
 } from './jobs.js';
 import type { Settings } from './options.js';
 
-const RING = 'ring';
-const RINGS_KEPT = 10_000;
+const CHANGE_EVENT = 'ring';
+const CHANGE_EVENTS_KEPT = 10_000;
 /** How long a reply waits for its sender, in seconds. */
 const REPLY_KEPT = 3600;
 /** In poll intervals: how long a client has to finish a start before a worker looks into it. */
 const TIME_TO_START = 10;
 /** How long closing waits for a server that does not answer. */
-export const PATIENCE = 5000;
+export const CLOSE_TIMEOUT_MS = 5000;
 
-interface Rings extends QueueEventsListener {
-  [RING]: (event: { run: string }) => void;
+interface ChangeEvents extends QueueEventsListener {
+  [CHANGE_EVENT]: (event: { run: string }) => void;
 }
 
 /** Resolves to whether the work settled in time. */
-export async function inTime(ms: number, work: Promise<unknown>): Promise<boolean> {
+export async function settlesWithin(ms: number, work: Promise<unknown>): Promise<boolean> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, ms, false)));
   const settled = await Promise.race([Promise.allSettled([work]).then(() => true), late]);
@@ -41,11 +41,11 @@ export async function inTime(ms: number, work: Promise<unknown>): Promise<boolea
 }
 
 /** Drops the connections if closing them takes too long, so that the process can exit. */
-export async function shut(
+export async function closeOrDisconnect(
   part: Pick<Worker, 'getBackend'>,
   closing: Promise<void>,
 ): Promise<void> {
-  if (await inTime(PATIENCE, closing)) return;
+  if (await settlesWithin(CLOSE_TIMEOUT_MS, closing)) return;
   const backend = part.getBackend();
   void Promise.allSettled([backend.close(true), backend.disconnect()]);
 }
@@ -58,21 +58,23 @@ export function bullArgs<More>(settings: Settings, more: More): [QueueOptions & 
 /** The two queues, as clients and workers both use them. */
 export class Queues {
   readonly settings: Settings;
-  readonly bell = new Bell();
+  readonly listeners = new ChangeListeners();
   readonly runs: Queue<RunJob>;
-  readonly couriers: Queue<Courier>;
+  readonly commands: Queue<CommandJob>;
   readonly #events: QueueEvents;
   #closed = false;
 
   private constructor(settings: Settings) {
-    const commands = `${settings.queue}-commands`;
+    const commandQueue = `${settings.queue}-commands`;
     this.settings = settings;
     this.runs = new Queue(settings.queue, ...bullArgs(settings, {}));
-    this.couriers = new Queue(commands, ...bullArgs(settings, {}));
-    this.#events = new QueueEvents(commands, ...bullArgs(settings, {}));
-    this.#events.on<Rings>(RING, ({ run }: { run: string }) => this.bell.ring(run));
+    this.commands = new Queue(commandQueue, ...bullArgs(settings, {}));
+    this.#events = new QueueEvents(commandQueue, ...bullArgs(settings, {}));
+    this.#events.on<ChangeEvents>(CHANGE_EVENT, ({ run }: { run: string }) =>
+      this.listeners.notify(run),
+    );
     this.#events.on('error', this.report);
-    for (const queue of [this.runs, this.couriers]) queue.on('error', this.report);
+    for (const queue of [this.runs, this.commands]) queue.on('error', this.report);
   }
 
   static async open(settings: Settings): Promise<Queues> {
@@ -86,19 +88,19 @@ export class Queues {
     }
   }
 
-  get #parts(): (Queue<RunJob> | Queue<Courier> | QueueEvents)[] {
-    return [this.runs, this.couriers, this.#events];
+  get #parts(): (Queue<RunJob> | Queue<CommandJob> | QueueEvents)[] {
+    return [this.runs, this.commands, this.#events];
   }
 
-  /** What closing cuts off is no news. */
+  /** What closing cuts off is not reported. */
   readonly report = (error: unknown): undefined => {
     if (!this.#closed) this.settings.report(error);
   };
 
   /** Tells every process to look at the run. */
-  async ring(id: string): Promise<void> {
-    const event = { event: RING, run: id };
-    await this.couriers.getBackend().publishEvent(event, RINGS_KEPT).catch(this.report);
+  async publishChange(id: string): Promise<void> {
+    const event = { event: CHANGE_EVENT, run: id };
+    await this.commands.getBackend().publishEvent(event, CHANGE_EVENTS_KEPT).catch(this.report);
   }
 
   jobOf(id: string): Promise<RunJob | undefined> {
@@ -116,7 +118,7 @@ export class Queues {
     });
   }
 
-  /** Resolves to whether a turn is sure to begin from now on. One that is active may be ending. */
+  /** Resolves to whether a worker is sure to take the job from now on. An active job may be ending. */
   async wake(job: RunJob): Promise<boolean> {
     const state = await job.getState();
     if (state !== 'delayed') return state === 'waiting';
@@ -131,18 +133,18 @@ export class Queues {
   }
 
   /** A worker first sees it once its sender has had the time to do the work. */
-  dispatch({ id, chain }: RunName, command?: Command): Promise<Courier> {
-    const data: CourierData = { id, chain, command };
+  addCommandJob({ id, chain }: RunName, command?: Command): Promise<CommandJob> {
+    const data: CommandData = { id, chain, command };
     const kept = command ? { age: REPLY_KEPT } : true;
-    return this.couriers.add(command?.type ?? 'start', data, {
+    return this.commands.add(command?.type ?? 'start', data, {
       jobId: randomId(),
       delay: this.settings.poll * (command ? 1 : TIME_TO_START),
       removeOnComplete: kept,
       removeOnFail: kept,
-    }) as Promise<Courier>;
+    }) as Promise<CommandJob>;
   }
 
-  /** The log of a run's job is its inbox: the ids of its couriers, in the order they came. */
+  /** The log of a run's job is its inbox: the ids of its command jobs, in the order they came. */
   async inbox(id: string, from = 0): Promise<string[]> {
     return (await this.runs.getJobLogs(jobIdOf(id), from)).logs;
   }
@@ -151,6 +153,6 @@ export class Queues {
     this.#closed = true;
     // It only reads, and BullMQ's gentle way leaves it reconnecting if the server is down.
     this.#events.getBackend().close(true).catch(this.report);
-    await Promise.all(this.#parts.map((part) => shut(part, part.close())));
+    await Promise.all(this.#parts.map((part) => closeOrDisconnect(part, part.close())));
   }
 }

@@ -12,23 +12,27 @@ const receiptIn = (root: Page): Count | undefined =>
     (entry): entry is Count => entry.kind === 'count' && entry.name.startsWith(PREFIX),
   );
 
-export function wasObeyed(root: Page, courierId: string): boolean {
+export function wasApplied(root: Page, commandId: string): boolean {
   const receipt = receiptIn(root);
-  return receipt?.name === PREFIX + courierId && receipt.count > 0;
+  return receipt?.name === PREFIX + commandId && receipt.count > 0;
 }
 
-export function fileReceipt(journal: Journal, courierId: string, obeyed: boolean): void {
-  const fields = { name: PREFIX + courierId, count: Number(obeyed) };
+export function recordReceipt(journal: Journal, commandId: string, applied: boolean): void {
+  const fields = { name: PREFIX + commandId, count: Number(applied) };
   const receipt = receiptIn(journal.root);
   if (receipt) journal.touch(Object.assign(receipt, fields));
   else journal.file(journal.root, { kind: 'count', ...fields });
 }
 
 /**
- * A schema may take its time over an answer, and the run may save at any moment. So the receipt is filed
+ * A schema may take its time over an answer, and the run may save at any moment. So the receipt is recorded
  * just as the answer is. Returns how to stop watching for that.
  */
-export function fileWithAnswer(journal: Journal, courierId: string, path: string): () => void {
+export function recordReceiptWithAnswer(
+  journal: Journal,
+  commandId: string,
+  path: string,
+): () => void {
   const saver = journal.saver as Saver;
   const { put } = saver;
   const isAnswer = (entry: Entry): boolean =>
@@ -37,7 +41,7 @@ export function fileWithAnswer(journal: Journal, courierId: string, path: string
       : entry.kind === 'early' && entry.target === path;
   saver.put = (entry) => {
     put.call(saver, entry);
-    if (isAnswer(entry)) fileReceipt(journal, courierId, true);
+    if (isAnswer(entry)) recordReceipt(journal, commandId, true);
   };
   return () => (saver.put = put);
 }

@@ -22,11 +22,11 @@ import {
   type Store,
   type StoredRun,
 } from '../core/index.js';
-import { unlessAborted } from './bell.js';
-import { deliver, isLive } from './courier.js';
-import type { Command, Courier, Reply } from './jobs.js';
+import { unlessAborted } from './change-listeners.js';
+import { deliver, isLive } from './delivery.js';
+import type { Command, CommandJob, Reply } from './jobs.js';
 import type { Queues } from './queues.js';
-import { wasObeyed } from './receipt.js';
+import { wasApplied } from './receipt.js';
 
 export interface WaitOptions {
   /** Ends the waiting, and nothing else: the run goes on, and a command that was sent still arrives. */
@@ -54,7 +54,7 @@ export interface RemoteRun<Output = unknown, Data = unknown> {
 }
 
 /** During a deploy one worker may refuse a run that the next can open. */
-const REFUSALS_BELIEVED = 5;
+const MAX_REFUSALS = 5;
 
 const WAIT = { signal: RUN.signal };
 const PAUSE = { ...WAIT, interrupt: is.flag };
@@ -69,7 +69,7 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
     signal ? [closed, signal] : [closed];
 
   /** A store that gives what has been read already, so that `open` has nothing to claim. */
-  const frozen = (stored: StoredRun | undefined): { store: Store } => {
+  const readOnlyStore = (stored: StoredRun | undefined): { store: Store } => {
     const read = (): Promise<StoredRun | undefined> => Promise.resolve(stored);
     return { store: Object.assign(Object.create(store) as Store, { read, claim: read }) };
   };
@@ -77,20 +77,19 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
   /** Looks until it finds. An outage is reported and waited out; what workers refuse is thrown. */
   function waitFor<Found>(
     options: WaitOptions,
-    look: () => Promise<Found | undefined>,
+    find: () => Promise<Found | undefined>,
   ): Promise<Found> {
     let refusedBefore: number | undefined;
-    return queues.bell.watch(id, poll, signalsOf(options), async () => {
+    return queues.listeners.watch(id, poll, signalsOf(options), async () => {
       try {
-        const found = await look();
+        const found = await find();
         if (found !== undefined) return found;
         const job = await queues.jobOf(id);
         const { count = 0, message = '', code = 'CHAIN_CHANGED' } = job?.data.refusal ?? {};
         // The workers may have been replaced since, so only a new refusal counts.
         if (job && count > 0 && refusedBefore === undefined) await queues.wake(job);
         refusedBefore = Math.min(refusedBefore ?? count, count);
-        if (count > refusedBefore && count >= REFUSALS_BELIEVED)
-          throw new RestoreError(message, code);
+        if (count > refusedBefore && count >= MAX_REFUSALS) throw new RestoreError(message, code);
         return undefined;
       } catch (error) {
         if (error instanceof RestoreError) throw error;
@@ -109,10 +108,10 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
     );
   }
 
-  async function replyTo(courier: Courier): Promise<Reply | undefined> {
+  async function replyTo(commandJob: CommandJob): Promise<Reply | undefined> {
     const written = async (): Promise<Reply | undefined> =>
-      (await queues.couriers.getJob(courier.id))?.data.reply;
-    const current = await queues.couriers.getJob(courier.id);
+      (await queues.commands.getJob(commandJob.id))?.data.reply;
+    const current = await queues.commands.getJob(commandJob.id);
     if (current?.data.reply) return current.data.reply;
     if (!current && isLive(await store.read(id))) {
       throw new RestoreError(
@@ -120,26 +119,26 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
         'RUN_NOT_FOUND',
       );
     }
-    if (await deliver(queues, courier)) return undefined;
+    if (await deliver(queues, commandJob)) return undefined;
     // The run has ended. If its receipt is of a later command, this one's reply was written before that.
     const stored = await store.read(id);
-    const snapshot = await peek(body, id, frozen(stored));
+    const snapshot = await peek(body, id, readOnlyStore(stored));
     const { root } = readRun(body, stored?.chunks ?? [], `The stored run ${quote(id)}`);
-    const { command } = courier.data;
-    if (command?.type !== 'answer' || wasObeyed(root, courier.id)) return {};
+    const { command } = commandJob.data;
+    if (command?.type !== 'answer' || wasApplied(root, commandJob.id)) return {};
     return (
       (await written()) ?? { refused: serializer.stringify([refusal(command.wait, snapshot)]) }
     );
   }
 
   async function send(options: WaitOptions, write: (now: RunSnapshot) => Command): Promise<void> {
-    const courier = await unlessAborted(signalsOf(options), async () => {
+    const commandJob = await unlessAborted(signalsOf(options), async () => {
       const now = await peek(body, id, { store });
       const command = write(now);
-      return ENDED.includes(now.status) ? undefined : queues.dispatch({ id, chain }, command);
+      return ENDED.includes(now.status) ? undefined : queues.addCommandJob({ id, chain }, command);
     });
-    if (!courier) return;
-    const { refused } = await waitFor(options, () => replyTo(courier));
+    if (!commandJob) return;
+    const { refused } = await waitFor(options, () => replyTo(commandJob));
     if (refused) throw (serializer.revive(JSON.parse(refused) as []) as unknown[])[0];
   }
 
@@ -158,7 +157,7 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
     async result(options) {
       const ended = await waitFor(check(WAIT, options), async () => {
         const stored = await store.read(id);
-        return stored?.chain === chain && isLive(stored) ? undefined : frozen(stored);
+        return stored?.chain === chain && isLive(stored) ? undefined : readOnlyStore(stored);
       });
       return (await open(body, id, ended)).result as ReturnType<RemoteRun['result']>;
     },

@@ -1,10 +1,10 @@
 import { DelayedError, type ConnectionOptions } from 'bullmq';
 import { Consumer } from './consumer.js';
-import { followUp } from './courier.js';
-import type { Courier, CourierData, RunData } from './jobs.js';
+import { completeForSender } from './delivery.js';
+import type { CommandData, CommandJob, RunData } from './jobs.js';
 import { checkWorker, type WorkerOptions } from './options.js';
 import { Queues } from './queues.js';
-import { LONGEST_BACKOFF, Turn } from './turn.js';
+import { LONGEST_BACKOFF, RunProcessor } from './run-processor.js';
 
 export interface ChainWorker {
   /**
@@ -16,12 +16,12 @@ export interface ChainWorker {
   readonly closed: Promise<void>;
 }
 
-const COURIERS_AT_ONCE = 10;
+const COMMAND_CONCURRENCY = 10;
 
-async function carry(queues: Queues, courier: Courier): Promise<void> {
-  if (await followUp(queues, courier).catch(queues.report)) return;
-  const delay = queues.settings.poll * Math.min(courier.attemptsStarted, LONGEST_BACKOFF);
-  await courier.moveToDelayed(Date.now() + delay, courier.token).catch(queues.report);
+async function processCommandJob(queues: Queues, commandJob: CommandJob): Promise<void> {
+  if (await completeForSender(queues, commandJob).catch(queues.report)) return;
+  const delay = queues.settings.poll * Math.min(commandJob.attemptsStarted, LONGEST_BACKOFF);
+  await commandJob.moveToDelayed(Date.now() + delay, commandJob.token).catch(queues.report);
   throw new DelayedError();
 }
 
@@ -33,13 +33,13 @@ export async function startWorker<Connection = ConnectionOptions, Services = und
   const queues = await Queues.open(settings);
   const consumers = [
     new Consumer<RunData>(queues.runs.name, settings, queues, (job, stop) =>
-      new Turn(queues, settings, job, stop).take(),
+      new RunProcessor(queues, settings, job, stop).process(),
     ),
-    new Consumer<CourierData>(
-      queues.couriers.name,
-      { ...settings, concurrency: COURIERS_AT_ONCE },
+    new Consumer<CommandData>(
+      queues.commands.name,
+      { ...settings, concurrency: COMMAND_CONCURRENCY },
       queues,
-      (job) => carry(queues, job as Courier),
+      (job) => processCommandJob(queues, job as CommandJob),
     ),
   ];
 

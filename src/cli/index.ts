@@ -24,7 +24,7 @@ const COMMANDS: Record<CommandName, (request: Request, streams: Streams) => Prom
 const args = process.argv.slice(2);
 const streams = new Streams(asksForJson(args));
 
-async function obey(): Promise<number> {
+async function runCommand(): Promise<number> {
   const request = readArguments(args);
   if ('command' in request) return COMMANDS[request.command](request, streams);
   const manifest = createRequire(import.meta.url)('stepchart/package.json') as { version: string };
@@ -36,7 +36,7 @@ async function report(error: unknown): Promise<number> {
   const refused = error instanceof Refusal;
   const exitCode = refused ? EXIT.refused : EXIT.failed;
   const message = messageOf(error);
-  streams.say(message);
+  streams.notify(message);
   if (!streams.json) return exitCode;
   const { problems } = (refused && error.cause ? error.cause : {}) as { problems?: unknown };
   const fields = { status: refused ? 'refused' : 'error', exitCode, message, problems };
@@ -54,6 +54,6 @@ process.on('uncaughtException', (thrown) => {
 // This stands if the process runs out of work, which must not pass for a success.
 process.exitCode = EXIT.failed;
 
-void obey()
+void runCommand()
   .catch(report)
   .then((code) => streams.exit(code));

@@ -6,15 +6,15 @@ import { showRun, startInspector, type InspectorServer } from '../node/index.js'
 import { onStopSignals } from '../node/terminal/signals.js';
 import { checkAnswers, readAnswer, type Answer } from './answers.js';
 import type { Request } from './arguments.js';
-import { attend, type Attended } from './attendant.js';
 import { withStore } from './database.js';
+import { exitReportFor, resumeCommand, type ExitReport } from './exit-report.js';
 import { toJson } from './json.js';
 import { load, type Loaded } from './load.js';
 import { Refusal } from './refusal.js';
 import type { Streams } from './streams.js';
+import { supervise, type Supervised } from './supervise.js';
 import { codeOf } from './thrown.js';
 import { readValue } from './values.js';
-import { resumeCommand, verdictOn, type Verdict } from './verdict.js';
 
 interface Job {
   readonly request: Request;
@@ -60,18 +60,23 @@ function eventFields(event: RunEvent): Record<string, unknown> {
   return rest;
 }
 
-function resultFields(job: Job, id: string, attended: Attended, verdict: Verdict): object {
-  const { result, waiting } = attended;
+function resultFields(
+  job: Job,
+  id: string,
+  supervised: Supervised,
+  exitReport: ExitReport,
+): object {
+  const { result, waiting } = supervised;
   const { steps, data, ...ending } = result;
   const left = result.status === 'detached' && !result.error;
   return {
     id,
     chain: job.loaded.name,
     ...ending,
-    status: left && attended.stop?.why !== 'signal' ? 'waiting' : result.status,
+    status: left && supervised.stop?.why !== 'signal' ? 'waiting' : result.status,
     output: result.status === 'completed' ? (result.output ?? null) : undefined,
-    exitCode: verdict.exitCode,
-    message: verdict.lines.join('\n') || undefined,
+    exitCode: exitReport.exitCode,
+    message: exitReport.lines.join('\n') || undefined,
     waiting,
     steps: steps.map(({ output, ...step }) => step),
   };
@@ -89,38 +94,41 @@ function jsonOf(value: unknown, streams: Streams): string {
 async function follow(run: Run, job: Job): Promise<number> {
   const { request, answers, streams, inspector } = job;
   const stored = request.store !== undefined;
-  if (stored && request.command === 'run') streams.say(`Run ${run.id}, stored in ${request.store}`);
+  if (stored && request.command === 'run')
+    streams.notify(`Run ${run.id}, stored in ${request.store}`);
   if (streams.json) run.on('*', (event) => streams.jsonLine(eventFields(event)));
   const view = streams.json ? undefined : showRun(run, { signals: false });
   if (inspector) {
     const { url } = inspector;
     inspector.attach(run);
     run.pause();
-    streams.say(`The run is paused. Open the inspector and press Resume or Step:\n${url}`, { url });
+    streams.notify(`The run is paused. Open the inspector and press Resume or Step:\n${url}`, {
+      url,
+    });
   } else {
     // It may have been stored while it was paused.
     run.resume();
   }
 
-  const attended = await attend(run, {
+  const supervised = await supervise(run, {
     answers,
     stored,
     watched: () => inspector !== undefined || view?.interactive === true,
-    say: (message) => streams.say(message),
+    notify: (message) => streams.notify(message),
   });
-  const { result, stop } = attended;
-  const verdict = verdictOn(attended, request, run.id);
+  const { result, stop } = supervised;
+  const exitReport = exitReportFor(supervised, request, run.id);
   const closed =
     inspector && stop?.why !== 'signal' ? new Promise((end) => onStopSignals(end)) : undefined;
   if (streams.json) {
-    await streams.print(jsonOf(resultFields(job, run.id, attended, verdict), streams));
+    await streams.print(jsonOf(resultFields(job, run.id, supervised, exitReport), streams));
   } else {
-    if (verdict.lines.length > 0) streams.say(`\n${verdict.lines.join('\n')}`);
+    if (exitReport.lines.length > 0) streams.notify(`\n${exitReport.lines.join('\n')}`);
     if (result.status === 'completed') await streams.print(jsonOf(result.output, streams));
   }
-  if (closed) streams.say('The inspector stays open. Press Ctrl+C to end.');
+  if (closed) streams.notify('The inspector stays open. Press Ctrl+C to end.');
   await closed;
-  return verdict.exitCode;
+  return exitReport.exitCode;
 }
 
 export async function runChain(request: Request, streams: Streams): Promise<number> {

@@ -45,7 +45,7 @@ export class Streams {
   }
 
   /** Tells the person something, on stderr. */
-  say(message: string, fields?: Record<string, unknown>): void {
+  notify(message: string, fields?: Record<string, unknown>): void {
     if (this.json) this.jsonLine({ type: 'message', message, ...fields });
     else process.stderr.write(`${printable(message)}\n`);
   }

@@ -17,9 +17,9 @@ import type { Chain, Draft } from '../core/index.js';
 import type { Args, LinkedStep } from './linked-step.js';
 import { followLinks, type Linked } from './links.js';
 import { Names } from './names.js';
-import { Writer, type GoStepsOptions, type Intake } from './writer.js';
+import { Writer, type GoStepsOptions, type InputReader } from './writer.js';
 
-const ARGUMENTS: Intake = {
+const ARGUMENTS: InputReader = {
   wants: 'an array of arguments, or nothing',
   read: (input = []) => (Array.isArray(input) ? input : undefined),
 };

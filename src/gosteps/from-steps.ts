@@ -14,9 +14,9 @@ import { array } from './options.js';
 import { dataBranch, dataStep, type DataStepBlock } from './patterns.js';
 import { toGoStepsContext } from './step-context.js';
 import { checkStep, type CheckedBranches, type CheckedStep, type Step } from './step.js';
-import { Writer, type GoStepsOptions, type Intake } from './writer.js';
+import { Writer, type GoStepsOptions, type InputReader } from './writer.js';
 
-const INITIAL_DATA: Intake = {
+const INITIAL_DATA: InputReader = {
   wants: 'the initial data as a plain object, or nothing',
   read: (input = {}) => (isPlainObject(input) ? input : undefined),
   data: (input) => (isPlainObject(input) ? input : {}),

@@ -41,14 +41,14 @@ const OPTIONS = {
 const MAX_BLOCKS = 100_000;
 
 /** What a front end takes as a run's input. */
-export interface Intake {
+export interface InputReader {
   readonly wants: string;
   /** Gives `undefined` for an input that it refuses. */
   readonly read: (input: unknown) => unknown;
   readonly data?: ChainHeader['data'];
 }
 
-function schemaOf(chain: string, { wants, read }: Intake): Schema {
+function schemaOf(chain: string, { wants, read }: InputReader): Schema {
   const validate = (input: unknown): { value: unknown } => {
     const value = read(input);
     if (value !== undefined) return { value };
@@ -67,9 +67,13 @@ export class Writer {
   readonly #header: ChainHeader;
   #blocks = 0;
 
-  constructor(caller: string, options: unknown, intake: Intake) {
+  constructor(caller: string, options: unknown, inputReader: InputReader) {
     const { name = 'steps', ...rest } = is.checkOptions(OPTIONS, options, `a call of ${caller}()`);
-    this.#header = { ...toHeader(name, rest), input: schemaOf(name, intake), data: intake.data };
+    this.#header = {
+      ...toHeader(name, rest),
+      input: schemaOf(name, inputReader),
+      data: inputReader.data,
+    };
     this.subject = `chain ${quote(name)}`;
   }
 

@@ -21,7 +21,7 @@ export interface AnyCondition {
   readonly observedGeneration?: number;
 }
 
-export type Verdict = Pick<Condition, 'status' | 'reason' | 'message'>;
+export type ConditionState = Pick<Condition, 'status' | 'reason' | 'message'>;
 
 const DNS_LABEL = '[a-z0-9]([-a-z0-9]*[a-z0-9])?';
 const DOMAIN = `(?=[^/]{1,253}/)${DNS_LABEL}(\\.${DNS_LABEL})*/`;
@@ -39,7 +39,7 @@ export const toTimestamp = (time: number): string =>
 /** The time changes only with the status. */
 export function nextCondition(
   before: AnyCondition | undefined,
-  { status, reason, message }: Verdict,
+  { status, reason, message }: ConditionState,
   { type, generation, now }: { type: string; generation: number; now: number },
 ): Condition {
   const since =

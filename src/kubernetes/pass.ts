@@ -20,7 +20,7 @@ import {
   type StepError,
 } from '../../machines/port.js';
 import { Builder, stateOf, type Run, type RunOptions, type WholeChain } from '../core/index.js';
-import { FINISHED, type AnyCondition, type Condition, type Verdict } from './conditions.js';
+import { FINISHED, type AnyCondition, type Condition, type ConditionState } from './conditions.js';
 import { HANDED_ON, type ReconcileOptions } from './options.js';
 import { Status } from './status.js';
 import { trackedBlocks, type Tracked } from './tracking.js';
@@ -43,7 +43,7 @@ const REQUEUE = { pending: 3000, error: 10_000, success: 30_000 };
 
 const topOf = (path: string): string => splitPath(path)?.segment ?? '';
 
-export class Pass<Other extends AnyCondition> {
+export class ReconcilePass<Other extends AnyCondition> {
   readonly #options: ReconcileOptions<Other> & RunOptions;
   readonly #clock: Clock;
   readonly #tracked: Map<string, Tracked>;
@@ -53,8 +53,8 @@ export class Pass<Other extends AnyCondition> {
   readonly #state: RunState;
   /** The top-level blocks that completed in this pass, until an undo of theirs fails. */
   readonly #undoable = new Set<string>();
-  /** The top-level block that was last let through. */
-  #admitted: string | undefined;
+  /** The top-level block that last began. */
+  #current: string | undefined;
   /** A block ended the chain with `finish()` in an earlier pass. */
   #finished = false;
   /** What the run was waiting for when it was stopped. */
@@ -68,7 +68,7 @@ export class Pass<Other extends AnyCondition> {
     this.#status = new Status(options, this.#clock);
     const blocks = body.blocks.map((block) => ({
       ...block,
-      policy: { ...block.policy, when: this.#admit.bind(this, block) },
+      policy: { ...block.policy, when: this.#shouldRun.bind(this, block) },
     }));
     const runOptions = Object.fromEntries(HANDED_ON.map((name) => [name, options[name]]));
     this.#run = Builder.of(body.header, blocks).start(input, runOptions);
@@ -81,7 +81,7 @@ export class Pass<Other extends AnyCondition> {
     const { signal, onRun } = this.#options;
     const { record } = this.#state;
     const run = this.#run;
-    record.watchers.add((observation) => this.#hear(observation));
+    record.watchers.add((observation) => this.#observe(observation));
     run.on('step.waiting', ({ path, id }) => id !== undefined && this.#answer(path));
     // Between two microtasks a run may be idle only for the moment.
     run.subscribe(() => this.#idle && afterMacrotask(() => this.#stopIfIdle()));
@@ -94,15 +94,15 @@ export class Pass<Other extends AnyCondition> {
     forgetSignal?.();
     const waits = result.status === 'failed' ? [this.#failureOf(result.error)] : this.#stoppedFor;
     const cause = waits.find((wait) => wait.failure) ?? waits[0];
-    if (cause) this.#set(cause.path, cause.verdict);
+    if (cause) this.#set(cause.path, cause.state);
     await this.#status.flush();
     const { conditions } = this.#status;
-    return { ...this.#outlook(result, waits), conditions, errors: result.errors };
+    return { ...this.#statusAndRequeue(result, waits), conditions, errors: result.errors };
   }
 
-  async #admit(block: Block, input: unknown, ctx: StepContext): Promise<unknown> {
+  async #shouldRun(block: Block, input: unknown, ctx: StepContext): Promise<unknown> {
     const { segment, policy, kind } = block;
-    this.#admitted = undefined;
+    this.#current = undefined;
     await this.#status.flush();
     if (this.#status.refusal) this.#stop([], 'its conditions could not be saved');
     if (this.#finished || ctx.signal.aborted) return false;
@@ -120,17 +120,17 @@ export class Pass<Other extends AnyCondition> {
       else this.#succeed(segment);
       return false;
     }
-    this.#admitted = segment;
+    this.#current = segment;
     return policy.when ? policy.when(input, ctx) : true;
   }
 
-  #hear(observation: Observation): void {
+  #observe(observation: Observation): void {
     const { event, frame } = observation;
-    this.#waits.hear(observation);
+    this.#waits.observe(observation);
     if (!event) return void (observation.ended && this.#hookEnded(observation.frame));
     if (!frame) return;
     const { path } = frame;
-    if (path !== this.#admitted) return;
+    if (path !== this.#current) return;
     if (event.type === 'step.skipped') {
       this.#set(path, { status: 'Unknown', reason: 'Skipped', message: event.message ?? '' });
     }
@@ -145,7 +145,7 @@ export class Pass<Other extends AnyCondition> {
     if (hook?.kind !== 'undo' || !this.#undoable.has(topOf(path))) return;
     if (outcome.status === 'failed') {
       this.#undoable.delete(topOf(path));
-      this.#set(path, failure(path, outcome.error, 'UndoFailed').verdict);
+      this.#set(path, failure(path, outcome.error, 'UndoFailed').state);
     } else {
       this.#set(path, { status: 'False', reason: 'Undone', message: '' });
     }
@@ -193,9 +193,9 @@ export class Pass<Other extends AnyCondition> {
   }
 
   /** Sets the condition of the top-level block that `path` is in. */
-  #set(path: string, verdict: Verdict): void {
+  #set(path: string, state: ConditionState): void {
     const type = this.#tracked.get(topOf(path))?.type;
-    if (type !== undefined) this.#status.set(type, verdict);
+    if (type !== undefined) this.#status.set(type, state);
   }
 
   /** A refused input and the chain's timeout have no path, and go to the block that is due. */
@@ -203,12 +203,12 @@ export class Pass<Other extends AnyCondition> {
     const due = [...this.#tracked].find(
       ([, { type }]) => this.#status.current(type)?.status !== 'True',
     );
-    const { path = this.#admitted ?? due?.[0] ?? '', cause } = error as Partial<StepError>;
+    const { path = this.#current ?? due?.[0] ?? '', cause } = error as Partial<StepError>;
     const asked = toMilliseconds((cause as { retryAfterMs?: unknown } | undefined)?.retryAfterMs);
     return { ...failure(path, error), delay: asked };
   }
 
-  #outlook(
+  #statusAndRequeue(
     result: RunResult,
     waits: readonly Wait[],
   ): Pick<ReconcileResult, 'status' | 'requeueAfter' | 'error'> {

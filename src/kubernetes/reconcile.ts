@@ -3,7 +3,7 @@ import { requireChain, type AnyChain, type InputOf, type RunOptions } from '../c
 import { checkParams } from '../ready-made/params.js';
 import type { AnyCondition } from './conditions.js';
 import { OPTIONS, type HANDED_ON, type ReconcileOptions } from './options.js';
-import { Pass, type ReconcileResult } from './pass.js';
+import { ReconcilePass, type ReconcileResult } from './pass.js';
 
 type OptionsOfRun<Of> = Pick<RunOptions<DataOf<Of>>, (typeof HANDED_ON)[number] | 'signal'> &
   (unknown extends ServicesOf<Of> ? unknown : { services: ServicesOf<Of> });
@@ -19,5 +19,5 @@ export async function reconcile<Of extends AnyChain, Other extends AnyCondition 
 ): Promise<ReconcileResult<Other>> {
   const body = requireChain('reconcile', chain);
   checkParams(OPTIONS, options, 'reconcile() was given options');
-  return new Pass<Other>(body, input, options as ReconcileOptions<Other>).result();
+  return new ReconcilePass<Other>(body, input, options as ReconcileOptions<Other>).result();
 }

@@ -5,7 +5,7 @@ import {
   nextCondition,
   type AnyCondition,
   type Condition,
-  type Verdict,
+  type ConditionState,
 } from './conditions.js';
 import type { ReconcileOptions } from './options.js';
 
@@ -38,10 +38,10 @@ export class Status<Other extends AnyCondition> {
     return condition?.observedGeneration === this.#options.generation ? condition : undefined;
   }
 
-  set(type: string, verdict: Verdict): void {
+  set(type: string, condition: ConditionState): void {
     const before = this.#find(type);
     const { generation } = this.#options;
-    const next = nextCondition(before, verdict, { type, generation, now: this.#clock.now() });
+    const next = nextCondition(before, condition, { type, generation, now: this.#clock.now() });
     if (isSame(before, next)) return;
     this.#written.set(type, next);
     this.#unsaved = true;

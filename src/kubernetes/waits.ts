@@ -8,19 +8,19 @@ import {
   type RunEvent,
   type Observation,
 } from '../../machines/port.js';
-import { toTimestamp, type AnyCondition, type Verdict } from './conditions.js';
+import { toTimestamp, type AnyCondition, type ConditionState } from './conditions.js';
 
 /** Something that a run would wait for, and that a later pass has to come back to. */
 export interface Wait {
   readonly path: string;
-  readonly verdict: Verdict;
+  readonly state: ConditionState;
   /** Absent if the block has no delay of its own. */
   readonly delay?: number;
   /** Present if it is not a wait for something that is going well. */
   readonly failure?: { readonly error: unknown };
 }
 
-const unknown = (reason: string, message: string): Verdict => ({
+const unknown = (reason: string, message: string): ConditionState => ({
   status: 'Unknown',
   reason,
   message,
@@ -28,15 +28,15 @@ const unknown = (reason: string, message: string): Verdict => ({
 
 export const failure = (path: string, error: unknown, reason = 'Failed'): Wait => ({
   path,
-  verdict: { status: 'False', reason, message: messageOf(error) },
+  state: { status: 'False', reason, message: messageOf(error) },
   failure: { error },
 });
 
 /** A sleep's deadline has nowhere to be kept between passes but in its message. */
 export function sleepUntil(path: string, until: number, now: number): Wait {
   const second = Math.ceil(until / 1000) * 1000;
-  const verdict = unknown('Sleeping', `Sleeping until ${toTimestamp(second)}`);
-  return { path, verdict, delay: second - now };
+  const state = unknown('Sleeping', `Sleeping until ${toTimestamp(second)}`);
+  return { path, state, delay: second - now };
 }
 
 export function deadlineIn(condition: AnyCondition | undefined): number | undefined {
@@ -60,7 +60,7 @@ export class Waits {
     return this.#hooks > 0;
   }
 
-  hear(observation: Observation): void {
+  observe(observation: Observation): void {
     const { event, frame } = observation;
     if (!event) this.#hooks += observation.ended ? -1 : 1;
     if (!event || !frame) return;
@@ -86,11 +86,11 @@ export class Waits {
     if (until === undefined) {
       return {
         path,
-        verdict: unknown('WaitingForAnswer', `Waiting for an answer to ${quote(path)}`),
+        state: unknown('WaitingForAnswer', `Waiting for an answer to ${quote(path)}`),
       };
     }
     if (this.#hasCondition(path)) return sleepUntil(path, until, time);
-    return endless(frame, 'Make it a top-level block with a condition');
+    return endlessWaitFailure(frame, 'Make it a top-level block with a condition');
   }
 }
 
@@ -101,7 +101,7 @@ function retrying(event: RunEvent<'step.retrying'>, { outcome, block }: BlockFra
   const isOwn = outcome.after !== undefined || block.policy.retry !== undefined;
   return {
     path,
-    verdict: unknown('Pending', message),
+    state: unknown('Pending', message),
     delay: isOwn && delay > 0 ? delay : undefined,
   };
 }
@@ -109,15 +109,16 @@ function retrying(event: RunEvent<'step.retrying'>, { outcome, block }: BlockFra
 function betweenRounds(frame: BlockFrame): Wait {
   const { path } = frame;
   const { delay, until, while: goesOn } = frame.block as LoopBlock;
-  if (!until && !goesOn) return endless(frame, 'Give it an "until", or take out its "delay"');
+  if (!until && !goesOn)
+    return endlessWaitFailure(frame, 'Give it an "until", or take out its "delay"');
   return {
     path,
     delay,
-    verdict: unknown('Pending', `Waiting for the next round of ${quote(path)}`),
+    state: unknown('Pending', `Waiting for the next round of ${quote(path)}`),
   };
 }
 
-function endless({ path, subject }: BlockFrame, fix: string): Wait {
+function endlessWaitFailure({ path, subject }: BlockFrame, fix: string): Wait {
   const error = new DefinitionError(
     `${capital(subject)} would wait anew in every pass of reconcile(), and never end. ${fix}, or use a step that returns pending().`,
   );

@@ -18,7 +18,7 @@ const MAX_MESSAGE_BYTES = 256 * 1024;
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 const MAX_SOCKETS = 32;
 /** How long `close` waits for the last messages to leave. */
-const FAREWELL_MS = 500;
+const CLOSE_TIMEOUT_MS = 500;
 
 export const port = is.rule<number>(
   'a whole number from 0 to 65535',
@@ -169,7 +169,10 @@ export async function startGuardedServer(options: GuardedOptions): Promise<Guard
     const closed = once(server, 'close');
     server.close().closeAllConnections();
     for (const socket of sockets.clients) socket.close(1001, 'The server has closed.');
-    const impatience = setTimeout(() => sockets.clients.forEach((s) => s.terminate()), FAREWELL_MS);
+    const impatience = setTimeout(
+      () => sockets.clients.forEach((s) => s.terminate()),
+      CLOSE_TIMEOUT_MS,
+    );
     await closed;
     clearTimeout(impatience);
   }

@@ -77,20 +77,20 @@ export class RunTrace implements Interceptor {
     });
   }
 
-  hear(observation: Observation): void {
+  observe(observation: Observation): void {
     const { event, frame } = observation;
     if (event?.type === 'run.finished') {
       const { status, error } = event.result as Ending;
       return this.#root.end({ status, error, began: !(error instanceof StepError) });
     }
     this.#safely(() => {
-      if (event) return frame ? this.#hearOfBlock(event, frame) : this.#hearOfRun(event);
+      if (event) return frame ? this.#onBlockEvent(event, frame) : this.#onRunEvent(event);
       if (observation.ended) this.#close(observation.frame, observation.frame.outcome);
       else this.#spansOf(observation.frame);
     });
   }
 
-  #hearOfRun({ type }: RunEvent): void {
+  #onRunEvent({ type }: RunEvent): void {
     if (type.startsWith('run.')) this.#root.span.addEvent(`stepchart.${type}`);
     if (type !== 'run.paused') return;
     for (const frame of this.#state.record.open) {
@@ -98,7 +98,7 @@ export class RunTrace implements Interceptor {
     }
   }
 
-  #hearOfBlock(event: RunEvent, frame: BlockFrame): void {
+  #onBlockEvent(event: RunEvent, frame: BlockFrame): void {
     const name = `stepchart.${event.type}`;
     switch (event.type) {
       case 'step.started':

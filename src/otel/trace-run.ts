@@ -53,6 +53,6 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
   } = checked;
   const runTrace = new RunTrace(state, tracer, parent, { attributes, links: links?.slice() });
   state.record.probe = runTrace;
-  state.record.watchers.add((observation) => runTrace.hear(observation));
+  state.record.watchers.add((observation) => runTrace.observe(observation));
   return run;
 }

@@ -11,9 +11,9 @@ import {
   type RunArgs,
 } from '../core/index.js';
 import { QueueError } from './error.js';
-import { Line } from './line.js';
 import { QUEUE, SUBMIT, type QueueOptions, type SubmitOptions } from './options.js';
-import { Ticket, type Desk } from './ticket.js';
+import { PriorityHeap } from './priority-heap.js';
+import { QueuedRun, type QueueListener } from './queued-run.js';
 
 /** Runs chains in this process, a few at a time. Its methods may be passed around alone. */
 export interface Queue {
@@ -40,18 +40,18 @@ export interface Queue {
 
 const MAX_LENGTH = 10_000;
 
-class Scheduler implements Desk {
-  readonly queued = new Set<Ticket>();
-  readonly running = new Set<Ticket>();
+class Scheduler implements QueueListener {
+  readonly queued = new Set<QueuedRun>();
+  readonly running = new Set<QueuedRun>();
   closed = false;
   readonly #concurrency: number;
   readonly #maxLength: number;
   /** The queued runs that are not paused. */
-  readonly #line = new Line<Ticket>();
+  readonly #ready = new PriorityHeap<QueuedRun>();
   /** Also has the runs that were cancelled before their turn, until they have a result. */
-  readonly #unfinished = new Set<Ticket>();
-  /** By `replace` key. Each earlier run with that key has been told to give way already. */
-  readonly #latest = new Map<string, Ticket>();
+  readonly #unfinished = new Set<QueuedRun>();
+  /** By `replace` key. Each earlier run with that key has been marked for cancelling already. */
+  readonly #latest = new Map<string, QueuedRun>();
   readonly #drainers: (() => void)[] = [];
   #arrivals = 0;
 
@@ -68,21 +68,21 @@ class Scheduler implements Desk {
     this.#checkRoom(subject, ifBusy, earlier);
 
     const rank = { priority, arrival: this.#arrivals++ };
-    const ticket = new Ticket(prepareRun(body, input, options), rank, this);
-    this.#unfinished.add(ticket);
-    void ticket.run.result.then(() => this.#finish(ticket, replace));
+    const entry = new QueuedRun(prepareRun(body, input, options), rank, this);
+    this.#unfinished.add(entry);
+    void entry.run.result.then(() => this.#finish(entry, replace));
     if (options.signal?.aborted) {
-      ticket.run.cancel(options.signal.reason);
-      return ticket.run;
+      entry.run.cancel(options.signal.reason);
+      return entry.run;
     }
-    this.queued.add(ticket);
-    this.#line.add(ticket);
+    this.queued.add(entry);
+    this.#ready.add(entry);
     if (replace !== undefined) {
-      this.#latest.set(replace, ticket);
-      earlier?.giveWay(`replaced by a later run with the key ${quote(replace)}`);
+      this.#latest.set(replace, entry);
+      earlier?.cancelWhenReplaceable(`replaced by a later run with the key ${quote(replace)}`);
     }
     this.#fillSlots();
-    return ticket.run;
+    return entry.run;
   }
 
   drain(): Promise<void> {
@@ -96,21 +96,25 @@ class Scheduler implements Desk {
     await Promise.all(runs.map(({ result }) => result));
   }
 
-  standAside(ticket: Ticket): void {
-    this.#line.remove(ticket);
+  onPaused(entry: QueuedRun): void {
+    this.#ready.remove(entry);
   }
 
-  comeBack(ticket: Ticket): void {
-    this.#line.add(ticket);
+  onResumed(entry: QueuedRun): void {
+    this.#ready.add(entry);
     this.#fillSlots();
   }
 
-  leave(ticket: Ticket): void {
-    this.#line.remove(ticket);
-    this.queued.delete(ticket);
+  dequeue(entry: QueuedRun): void {
+    this.#ready.remove(entry);
+    this.queued.delete(entry);
   }
 
-  #checkRoom(subject: string, ifBusy: SubmitOptions['ifBusy'], replaced: Ticket | undefined): void {
+  #checkRoom(
+    subject: string,
+    ifBusy: SubmitOptions['ifBusy'],
+    replaced: QueuedRun | undefined,
+  ): void {
     const refuse = (code: QueueError['code'], why: string): never => {
       throw new QueueError(`The queue refused ${subject}, because it is ${why}`, code);
     };
@@ -126,23 +130,23 @@ class Scheduler implements Desk {
     }
   }
 
-  /** Starting a run calls its subscribers, who may use the queue, so the books are done first. */
+  /** Starting a run calls its subscribers, who may use the queue, so the sets are updated first. */
   #fillSlots(): void {
     while (this.running.size < this.#concurrency) {
-      const ticket = this.#line.first;
-      if (!ticket) return;
-      this.leave(ticket);
-      this.running.add(ticket);
-      ticket.start();
+      const entry = this.#ready.first;
+      if (!entry) return;
+      this.dequeue(entry);
+      this.running.add(entry);
+      entry.start();
     }
   }
 
-  #finish(ticket: Ticket, key: string | undefined): void {
+  #finish(entry: QueuedRun, key: string | undefined): void {
     // A run that was detached, or that its store refused, ends without having had its turn.
-    this.leave(ticket);
-    this.running.delete(ticket);
-    this.#unfinished.delete(ticket);
-    if (key !== undefined && this.#latest.get(key) === ticket) this.#latest.delete(key);
+    this.dequeue(entry);
+    this.running.delete(entry);
+    this.#unfinished.delete(entry);
+    if (key !== undefined && this.#latest.get(key) === entry) this.#latest.delete(key);
     this.#fillSlots();
     if (this.#unfinished.size === 0) for (const resolve of this.#drainers.splice(0)) resolve();
   }

@@ -1,4 +1,4 @@
-/** A run in the hands of `useChain`. */
+/** A run that `useChain` owns. */
 
 import { CancelledError, type RunState } from '../../machines/port.js';
 import type { Checked, CheckedRestore, OPEN, RUN, Run, Store } from '../core/index.js';
@@ -13,11 +13,11 @@ export interface Owned {
 }
 
 /** It was started in this tick, and has neither done nor stored anything. */
-export const isUnborn = ({ state, call }: Owned): boolean =>
+export const hasNotBegun = ({ state, call }: Owned): boolean =>
   call !== undefined && !state.begun && !state.result;
 
 /** One that is being cancelled, or is failing, is left to finish its unwinding. */
-export const isGoingOn = ({ state }: Owned): boolean =>
+export const isActive = ({ state }: Owned): boolean =>
   !state.result && !state.gate.cancelling && !state.failing;
 
 /** If the store refuses the last write, the run goes on from the one before, as after a crash. */

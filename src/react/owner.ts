@@ -14,7 +14,7 @@ import {
 } from '../core/index.js';
 import { alike } from './alike.js';
 import type { Setup } from './options.js';
-import { claimingIf, detach, forOpening, isGoingOn, isUnborn, type Owned } from './owned.js';
+import { claimingIf, detach, forOpening, isActive, hasNotBegun, type Owned } from './owned.js';
 
 export class Owner {
   /** That of the latest render that React committed. */
@@ -24,7 +24,7 @@ export class Owner {
   /** The call of `open` that is under way, unless a later call has overtaken it. */
   #opening: { readonly call: unknown; readonly run: Promise<Run | undefined> } | undefined;
   /** The stored run that was detached because the component went away. */
-  #parked: Owned | undefined;
+  #detachedOnUnmount: Owned | undefined;
   /** The run that `autoStart` gave. */
   #automatic: Run | undefined;
   /** Why the component is not there: its effects are off, or it has left the tree for good. */
@@ -65,8 +65,8 @@ export class Owner {
 
   /** For a component that is shown again. If the store refuses, the run stays on show as detached. */
   reopen(): void {
-    if (!this.#parked || this.#opening) return;
-    const { run, options } = this.#parked;
+    if (!this.#detachedOnUnmount || this.#opening) return;
+    const { run, options } = this.#detachedOnUnmount;
     this.#open(run.id, forOpening(options)).catch(() => undefined);
   }
 
@@ -78,7 +78,7 @@ export class Owner {
     this.#absent.delete(absence);
     return () => {
       this.#absent.add(absence);
-      void Promise.resolve().then(() => this.#absent.has(absence) && this.#letGo());
+      void Promise.resolve().then(() => this.#absent.has(absence) && this.#release());
     };
   }
 
@@ -89,8 +89,8 @@ export class Owner {
     const call = [input, options];
     const earlier = this.#latest;
     // StrictMode runs an effect twice, and the second call then finds a run that has done nothing yet.
-    const unspoilt = earlier && isUnborn(earlier) && !earlier.state.gate.cancelling;
-    if (unspoilt && earlier.state.root.definition === body && alike(earlier.call, call)) {
+    const isReusable = earlier && hasNotBegun(earlier) && !earlier.state.gate.cancelling;
+    if (isReusable && earlier.state.root.definition === body && alike(earlier.call, call)) {
       this.#opening = undefined;
       return earlier.run;
     }
@@ -103,7 +103,7 @@ export class Owner {
     );
     const run = startRun(prepared);
     this.#own({ run, state: prepared.state, options, call }, 'start');
-    if (this.#absent.has('removed')) this.#letGo();
+    if (this.#absent.has('removed')) this.#release();
     return run;
   }
 
@@ -149,27 +149,27 @@ export class Owner {
   #own(next: Owned, by: 'start' | 'open'): void {
     const earlier = this.#latest;
     this.#latest = next;
-    this.#parked = undefined;
+    this.#detachedOnUnmount = undefined;
     this.#onRun?.();
     if (!earlier) return;
     // A run that is replaced before its first act must not take up its id in the store.
-    if (isUnborn(earlier)) earlier.state.journal.saver = undefined;
+    if (hasNotBegun(earlier)) earlier.state.journal.saver = undefined;
     if (!earlier.state.journal.saver) earlier.run.cancel(`replaced by a later ${by}()`);
-    else if (isGoingOn(earlier)) void detach(earlier.run);
+    else if (isActive(earlier)) void detach(earlier.run);
   }
 
   #isUnwatched(): boolean {
     return this.#absent.size > 0 && this.setup.options.onUnmount !== 'keep';
   }
 
-  #letGo(): void {
+  #release(): void {
     const latest = this.#latest;
-    if (!latest || !isGoingOn(latest)) return;
+    if (!latest || !isActive(latest)) return;
     const { store } = latest.options;
     const { onUnmount = store ? 'detach' : 'cancel' } = this.setup.options;
     if (onUnmount === 'keep') return;
     // A hidden component that is shown again is still owed the run that it did not get to finish.
-    if (onUnmount === 'detach' && store) this.#parked = latest;
+    if (onUnmount === 'detach' && store) this.#detachedOnUnmount = latest;
     else if (latest.run === this.#automatic) this.#automatic = undefined;
     if (onUnmount === 'detach') void detach(latest.run);
     else latest.run.cancel('its component was unmounted');

@@ -20,7 +20,7 @@ export interface SqliteDatabase {
  */
 const BUSY =
   /database (\w+ )?is locked|cannot start a transaction within a transaction|connection is busy executing/;
-const PATIENCE = 30_000;
+const BUSY_TIMEOUT_MS = 30_000;
 const LONGEST_PAUSE = 25;
 
 /** Transactions on a connection that belongs to the user. It changes none of its settings. */
@@ -58,9 +58,9 @@ export class Connection {
       } catch (cause) {
         // The store's own refusals quote an id, which may be any text.
         if (cause instanceof StepchartError || !BUSY.test(messageOf(cause))) throw cause;
-        if (waited >= PATIENCE) {
+        if (waited >= BUSY_TIMEOUT_MS) {
           throw new Error(
-            `The SQLite store has waited ${PATIENCE / 1000} s for its database (${messageOf(cause)}). End the transaction or the iteration that is open on this connection or on another.`,
+            `The SQLite store has waited ${BUSY_TIMEOUT_MS / 1000} s for its database (${messageOf(cause)}). End the transaction or the iteration that is open on this connection or on another.`,
             { cause },
           );
         }

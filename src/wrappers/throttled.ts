@@ -8,8 +8,8 @@ import {
 } from '../../machines/port.js';
 import { is, type Wrapper } from '../core/index.js';
 import { checkKey, type Key, type KeyedWrapper } from './key.js';
+import { RateLimiter } from './rate-limiter.js';
 import { clockOf } from './time.js';
-import { Turnstile } from './turnstile.js';
 
 export interface ThrottledOptions<Input = unknown, Ctx = StepContext> {
   /** The least time from the start of one call to the start of the next. */
@@ -27,7 +27,7 @@ const THROTTLED = { every: is.timeout, key: is.callback, mode: is.oneOf('skip', 
 const SUBJECT = 'a call of throttled()';
 const FIRST_SWEEP = 64;
 
-class Limit extends Turnstile {
+class Limit extends RateLimiter {
   /** The `ctx.key` of the latest call, until that has returned without being aborted. */
   unfinished: string | undefined;
 }
@@ -74,7 +74,7 @@ export function throttled(options: unknown): Wrapper {
       clock.now(),
     );
     throwIfAborted(signal);
-    if (!limit.pass(clock.now())) {
+    if (!limit.tryAcquire(clock.now())) {
       // After an interrupting pause, or the retry of a block around it, a step is on attempt 1 again.
       const isRetry = ctx.attempt > 1 || limit.unfinished === ctx.key;
       if (mode === 'skip' && !isRetry) return skip(`Throttled to once in ${formatDuration(every)}`);

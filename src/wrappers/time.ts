@@ -18,11 +18,11 @@ export function waitUnlessAborted(ctx: StepContext, ms: number): Promise<void> {
   return new Promise((resolve) => {
     if (ms <= 0 || ctx.signal.aborted) return resolve();
     const end = (): void => {
-      callOff();
+      cancelTimer();
       forget();
       resolve();
     };
-    const callOff = after(clockOf(ctx), ms, end);
+    const cancelTimer = after(clockOf(ctx), ms, end);
     const forget = onAbort(ctx.signal, end);
   });
 }

@@ -50,7 +50,7 @@ function toEdit(
 }
 
 /** Rejects with the reason if the command is refused. */
-export async function obey(
+export async function applyCommand(
   recorder: Recorder | undefined,
   command: Command,
   masks: Masks,

@@ -3,7 +3,7 @@ import type { Masks } from '../masks.js';
 import { clip } from '../preview.js';
 import type { Entry, Message, Update } from '../protocol.js';
 import { sizeOf } from '../recording/recording.js';
-import { obey } from './commands.js';
+import { applyCommand } from './commands.js';
 import type { Recorder } from './recorder.js';
 import { toRequest } from './requests.js';
 
@@ -23,7 +23,7 @@ export class Connection {
   #key: number | undefined;
   /** The number of the next entry to send; `undefined` if the viewer has to start afresh. */
   #cursor: number | undefined;
-  #told = { rows: '', watched: '' };
+  #reported = { rows: '', watched: '' };
 
   constructor(source: Source, send: (text: string) => void) {
     this.#source = source;
@@ -47,7 +47,7 @@ export class Connection {
         this.update();
         this.#post({ type: 'reply', id, refusal });
       };
-      obey(recorders.get(key), command, masks).then(
+      applyCommand(recorders.get(key), command, masks).then(
         () => reply(),
         (error) => reply(clip(messageOf(error))),
       );
@@ -58,13 +58,13 @@ export class Connection {
   update(): void {
     if (this.#awaitsAck) return;
     const { recorders } = this.#source;
-    const rows = Array.from(recorders.values(), (recorder) => recorder.look());
+    const rows = Array.from(recorders.values(), (recorder) => recorder.refresh());
     const rowsText = JSON.stringify(rows);
     const watched = this.#watched();
-    if (rowsText === this.#told.rows && !watched) return;
+    if (rowsText === this.#reported.rows && !watched) return;
     const update: Update = { type: 'update', watched };
-    const isNew = rowsText !== this.#told.rows;
-    this.#told.rows = rowsText;
+    const isNew = rowsText !== this.#reported.rows;
+    this.#reported.rows = rowsText;
     this.#awaitsAck = true;
     this.#post(isNew ? { ...update, rows } : update);
   }
@@ -103,8 +103,8 @@ export class Connection {
     this.#cursor = from + entries.length;
     // Countdowns show tenths of a second, and follow the run's clock, whichever that is.
     const rest = JSON.stringify([Math.floor(now / 100), breakpoints]);
-    if (!opening && entries.length === 0 && rest === this.#told.watched) return undefined;
-    this.#told.watched = rest;
+    if (!opening && entries.length === 0 && rest === this.#reported.watched) return undefined;
+    this.#reported.watched = rest;
     return { key, opening, entries, now, breakpoints };
   }
 

@@ -8,7 +8,7 @@ import {
 } from '../../../machines/port.js';
 import type { Change, Entry, Wait } from '../protocol.js';
 import { prefixesOf } from '../recording/paths.js';
-import { shortText, type Scribe } from './scribe.js';
+import { shortText, type ChangeEncoder } from './change-encoder.js';
 
 /** For each record, the position of the last one that stands inside it, or its own. */
 function lastInside(records: readonly StepRecord[]): number[] {
@@ -24,12 +24,12 @@ function lastInside(records: readonly StepRecord[]): number[] {
   return last;
 }
 
-function openChanges(frame: BlockFrame, scribe: Scribe, wait: Wait | undefined): Change[] {
+function openChanges(frame: BlockFrame, encoder: ChangeEncoder, wait: Wait | undefined): Change[] {
   const { path, attempt, entry, progress, block } = frame;
   const { status = 'running', error, message } = entry ?? {};
   const sleep = frame.decisions?.get('until');
   const until = frame.retry?.until ?? (sleep?.status === 'completed' ? sleep.output : undefined);
-  const failure = error === undefined ? undefined : scribe.show(error);
+  const failure = error === undefined ? undefined : encoder.show(error);
   const changes: (Change | false | undefined)[] = [
     status !== 'running' && {
       type: 'block',
@@ -41,13 +41,13 @@ function openChanges(frame: BlockFrame, scribe: Scribe, wait: Wait | undefined):
       error: failure,
     },
     { type: 'facts', path, message: shortText(message), progress: entry?.progress },
-    scribe.news(frame),
+    encoder.newFacts(frame),
     repeats(block.kind) && progress && { type: 'ended', path, count: progress.done },
   ];
   return changes.filter((change) => !!change);
 }
 
-export function earlierEntries(run: RunState, scribe: Scribe): Entry[] {
+export function earlierEntries(run: RunState, encoder: ChangeEncoder): Entry[] {
   const frames = new Map([...run.record.open].map((frame) => [frame.entry, frame]));
   const listed = run.result?.steps ?? run.record.steps.view()();
   const isListed = new Set(listed);
@@ -64,7 +64,7 @@ export function earlierEntries(run: RunState, scribe: Scribe): Entry[] {
     const block = { type: 'block', path, attempt } as const;
     const frame = frames.get(record);
     if (attempt > 0) {
-      const input = frame && scribe.show(frame.given);
+      const input = frame && encoder.show(frame.given);
       ranked.push({
         entry: { ...block, status: 'running', input, time: startedAt },
         rank: position,
@@ -75,8 +75,8 @@ export function earlierEntries(run: RunState, scribe: Scribe): Entry[] {
     const entry: Entry = {
       ...block,
       status: status === 'undone' ? 'completed' : status,
-      output: 'output' in record ? scribe.show(record.output) : undefined,
-      error: 'error' in record ? scribe.show(record.error) : undefined,
+      output: 'output' in record ? encoder.show(record.output) : undefined,
+      error: 'error' in record ? encoder.show(record.error) : undefined,
       message: shortText(record.message),
       time: endedAt,
     };
@@ -87,7 +87,7 @@ export function earlierEntries(run: RunState, scribe: Scribe): Entry[] {
   const waits = new Map(run.waits.list().map((wait) => [wait.path, wait]));
   const open = [...frames.values()].flatMap((frame) => {
     const wait = waits.get(frame.path);
-    return openChanges(frame, scribe, wait && scribe.wait(frame, wait.id, wait.prompt));
+    return openChanges(frame, encoder, wait && encoder.wait(frame, wait.id, wait.prompt));
   });
   const time = run.result ? (ranked.at(-1)?.entry.time ?? 0) : run.clock.now();
   const latest = [...undone.reverse(), ...open].map((change) => ({ ...change, time }));

@@ -72,7 +72,7 @@ export class Feed {
     };
   }
 
-  /** Viewers get the last of the news. The runs go on. */
+  /** Viewers get a last update. The runs go on. */
   close(): void {
     this.#closed = true;
     clearTimeout(this.#timer);

@@ -1,11 +1,11 @@
-import type { RunState, Observation } from '../../../machines/port.js';
+import type { Observation, RunState } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
 import { outlineOf, type BodyOutline } from '../../outline/outline.js';
 import type { Masks } from '../masks.js';
 import type { Breakpoint, Change, Opening, RunRow } from '../protocol.js';
 import { Recording } from '../recording/recording.js';
+import { ChangeEncoder } from './change-encoder.js';
 import { earlierEntries } from './earlier.js';
-import { Scribe } from './scribe.js';
 
 const HELD_SHOWN = 20;
 
@@ -22,33 +22,34 @@ export class Recorder {
   live: { readonly run: Run; readonly state: RunState } | undefined;
   readonly #outline: BodyOutline;
   readonly #joinedLate: boolean;
-  readonly #scribe: Scribe;
+  readonly #encoder: ChangeEncoder;
   readonly #onResize: RecorderSettings['onResize'];
   #row: RunRow;
   #stopWatching: (() => void) | undefined;
   /** What the recording says so far, for the things that change without an event. */
-  #told: { status?: string; data?: unknown; held?: string; version?: number } = {};
+  #reported: { status?: string; data?: unknown; held?: string; version?: number } = {};
 
   constructor(key: number, run: Run, state: RunState, settings: RecorderSettings) {
     const { root, result, clock } = state;
     this.recording = new Recording(settings.history);
     this.live = { run, state };
     this.#outline = outlineOf(root.definition);
-    this.#scribe = new Scribe(settings.masks);
+    this.#encoder = new ChangeEncoder(settings.masks);
     this.#onResize = settings.onResize;
 
-    const earlier = earlierEntries(state, this.#scribe);
+    const earlier = earlierEntries(state, this.#encoder);
     const endedAt = earlier.at(-1)?.time ?? clock.now();
     const startedAt = result ? endedAt - result.durationMs : (earlier[0]?.time ?? endedAt);
     const { id, chain } = state.settings;
     this.#joinedLate = earlier.length > 0;
     this.#row = { key, id, chain, status: state.status, progress: 0, startedAt };
-    this.#told.status = 'running';
-    const input = this.#scribe.show(root.chain.input);
+    this.#reported.status = 'running';
+    const input = this.#encoder.show(root.chain.input);
     this.#add({ type: 'run', status: 'running', input }, startedAt);
     for (const entry of earlier) this.#add(entry, entry.time);
     this.#catchUp(state, result ? endedAt : clock.now());
-    if (!result) this.#stopWatching = state.record.watchers.add((seen) => this.#hear(state, seen));
+    if (!result)
+      this.#stopWatching = state.record.watchers.add((seen) => this.#observe(state, seen));
   }
 
   get now(): number {
@@ -67,14 +68,14 @@ export class Recorder {
     return { outline: this.#outline, base: base.toText(), first, history, joinedLate };
   }
 
-  /** Takes down what has changed without an event, and gives the run's row. */
-  look(): RunRow {
+  /** Records what has changed without an event, and gives the run's row. */
+  refresh(): RunRow {
     const { live } = this;
-    if (live && live.state.record.version !== this.#told.version) {
-      this.#told.version = live.state.record.version;
+    if (live && live.state.record.version !== this.#reported.version) {
+      this.#reported.version = live.state.record.version;
       this.#updateRow(live.run);
       this.#catchUp(live.state, this.now);
-      this.#noteHeld(live.state, this.now);
+      this.#recordHeld(live.state, this.now);
     }
     return this.#row;
   }
@@ -82,7 +83,7 @@ export class Recorder {
   stop(): void {
     this.#stopWatching?.();
     this.#stopWatching = this.live = undefined;
-    this.#told = {};
+    this.#reported = {};
   }
 
   #add(change: Change | undefined, time: number): void {
@@ -97,47 +98,48 @@ export class Recorder {
     this.#row = { ...this.#row, status, progress: Math.round(progress * 100) / 100 };
   }
 
-  #hear(state: RunState, observation: Observation): void {
+  #observe(state: RunState, observation: Observation): void {
     const { event, frame } = observation;
     const time = event?.time ?? state.clock.now();
-    const scribe = this.#scribe;
-    if (frame) this.#add(scribe.news(frame.body.owner), time);
-    if (!event) return this.#add(scribe.hook(observation.frame, observation.ended), time);
-    if (frame && event.type !== 'step.started') this.#add(scribe.news(frame), time);
-    if (frame) this.#add(scribe.event(event, frame), time);
+    const encoder = this.#encoder;
+    if (frame) this.#add(encoder.newFacts(frame.body.owner), time);
+    if (!event) return this.#add(encoder.hook(observation.frame, observation.ended), time);
+    if (frame && event.type !== 'step.started') this.#add(encoder.newFacts(frame), time);
+    if (frame) this.#add(encoder.event(event, frame), time);
     this.#catchUp(state, time);
-    const released = this.#told.held !== undefined && state.gate.held.size === 0;
+    const released = this.#reported.held !== undefined && state.gate.held.size === 0;
     if (released || event.type === 'run.paused' || event.type === 'debug.edited') {
-      this.#noteHeld(state, time);
+      this.#recordHeld(state, time);
     }
   }
 
   #catchUp({ status, root, result }: RunState, time: number): void {
-    const told = this.#told;
+    const reported = this.#reported;
     const { values } = root.chain.data;
-    if (values !== told.data) this.#add({ type: 'data', data: this.#scribe.show(values) }, time);
-    if (!result && status !== told.status) this.#add({ type: 'run', status }, time);
-    told.data = values;
-    told.status = status;
+    if (values !== reported.data)
+      this.#add({ type: 'data', data: this.#encoder.show(values) }, time);
+    if (!result && status !== reported.status) this.#add({ type: 'run', status }, time);
+    reported.data = values;
+    reported.status = status;
     if (!result || !this.live) return;
-    this.#add(this.#scribe.ending(result), time);
+    this.#add(this.#encoder.ending(result), time);
     this.#updateRow(this.live.run);
     this.#row = { ...this.#row, endedAt: time };
     this.stop();
   }
 
-  #noteHeld({ gate, result }: RunState, time: number): void {
-    if (result || (gate.held.size === 0 && this.#told.held === undefined)) return;
-    const scribe = this.#scribe;
+  #recordHeld({ gate, result }: RunState, time: number): void {
+    if (result || (gate.held.size === 0 && this.#reported.held === undefined)) return;
+    const encoder = this.#encoder;
     const frames = [...gate.held].flatMap(({ block }) => block ?? []);
     const blocks = frames.slice(0, HELD_SHOWN).map(({ path, given, body }) => {
-      this.#add(scribe.news(body.owner), time);
-      return { path, input: scribe.show(given) };
+      this.#add(encoder.newFacts(body.owner), time);
+      return { path, input: encoder.show(given) };
     });
-    const data = scribe.show(frames[0]?.body.chain.data.values);
+    const data = encoder.show(frames[0]?.body.chain.data.values);
     const change = { type: 'held', blocks, count: frames.length, data } as const;
     const text = frames.length > 0 ? JSON.stringify(change) : undefined;
-    if (text !== this.#told.held) this.#add(change, time);
-    this.#told.held = text;
+    if (text !== this.#reported.held) this.#add(change, time);
+    this.#reported.held = text;
   }
 }

@@ -3,7 +3,7 @@
 import type { StepStatus } from '../../../machines/port.js';
 import type { BlockEntry, Facts, HookEntry, Line, Shown, Wait } from '../protocol.js';
 import type { Items } from './items.js';
-import { seatOf, type Seat } from './paths.js';
+import { itemPositionOf, type ItemPosition } from './paths.js';
 
 /** An attempt, or a run of the block's `undo` or `cleanup`. */
 export interface Span {
@@ -17,7 +17,7 @@ export interface Span {
 
 export interface BlockState extends Writable<Facts> {
   readonly path: string;
-  readonly seat?: Seat;
+  readonly seat?: ItemPosition;
   /** `unknown` for a block that is known only by what stands in it. */
   status: StepStatus | 'unknown' | 'detached';
   attempt: number;
@@ -46,7 +46,15 @@ export const isOpen = (status: string): boolean =>
   status === 'running' || status === 'retrying' || status === 'waiting';
 
 export function createBlock(path: string, touched: number): BlockState {
-  return { path, seat: seatOf(path), status: 'unknown', attempt: 0, touched, since: 0, spans: [] };
+  return {
+    path,
+    seat: itemPositionOf(path),
+    status: 'unknown',
+    attempt: 0,
+    touched,
+    since: 0,
+    spans: [],
+  };
 }
 
 function addSpan({ spans }: BlockState, span: Span): void {

@@ -1,7 +1,7 @@
 /** The items of a `forEach`, the rounds of a loop or the visits of a flow, and their counts. */
 
 import type { BlockEntry } from '../protocol.js';
-import type { Seat } from './paths.js';
+import type { ItemPosition } from './paths.js';
 
 export const ITEM_STATUSES = [
   'completed',
@@ -19,7 +19,7 @@ export interface Items {
   readonly counts: Record<ItemStatus, number>;
   /** The highest index so far. */
   latest: number;
-  /** For each block in it, by `seatKey`, the index at which it was last entered. */
+  /** For each block in it, by `visitKey`, the index at which it was last entered. */
   readonly visits: Record<string, number>;
   /** The block that was entered last, and whether it failed. */
   last?: { readonly segment: string; failed: boolean };
@@ -28,7 +28,7 @@ export interface Items {
 }
 
 /** The slash keeps a name such as `__proto__` from being read as anything else. */
-export const seatKey = (segment: string): string => `/${segment}`;
+export const visitKey = (segment: string): string => `/${segment}`;
 
 export const moveKey = (from: string, to: string, failed: boolean): string =>
   `${from}/${to}/${failed}`;
@@ -46,7 +46,7 @@ function statusAfter({ status, more }: BlockEntry, before: ItemStatus | undefine
 }
 
 /** Takes a change in a block that stands directly in an item. */
-export function noteItem(items: Items, { index, segment }: Seat, entry: BlockEntry): void {
+export function noteItem(items: Items, { index, segment }: ItemPosition, entry: BlockEntry): void {
   const { statuses, counts, last } = items;
   const before = statuses[index];
   const status = statusAfter(entry, before);
@@ -56,8 +56,8 @@ export function noteItem(items: Items, { index, segment }: Seat, entry: BlockEnt
   items.latest = Math.max(items.latest, index);
   if (entry.status === 'undone') return;
 
-  if (items.visits[seatKey(segment)] !== index) {
-    items.visits[seatKey(segment)] = index;
+  if (items.visits[visitKey(segment)] !== index) {
+    items.visits[visitKey(segment)] = index;
     if (last) items.moves[moveKey(last.segment, segment, last.failed)] = true;
     items.last = { segment, failed: false };
   }

@@ -3,7 +3,7 @@
 const TOKEN = /\\[^]|\[\d+\]|[^]/g;
 const IN_ITEM = /^((?:[^\\]|\\[^])*)\[(\d+)\]\/((?:[^/\\]|\\[^])+)$/;
 
-export interface Seat {
+export interface ItemPosition {
   /** The path of the `forEach`, loop or flow. */
   readonly owner: string;
   readonly index: number;
@@ -11,7 +11,7 @@ export interface Seat {
 }
 
 /** Where a block stands, if that is directly in an item, a round or a visit. */
-export function seatOf(path: string): Seat | undefined {
+export function itemPositionOf(path: string): ItemPosition | undefined {
   const [, owner, index, segment = ''] = (path.includes(']/') && IN_ITEM.exec(path)) || [];
   return owner === undefined ? undefined : { owner, index: Number(index), segment };
 }

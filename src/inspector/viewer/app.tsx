@@ -17,7 +17,7 @@ import { useSize } from './use-size.js';
 /** Below this width the panel goes under the chart, and takes the timeline in. */
 const NARROW = 760;
 
-const LINK_NEWS: Partial<Record<Link, string>> = {
+const LINK_NOTICES: Partial<Record<Link, string>> = {
   lost: 'The connection is lost. Reconnecting…',
   closed: 'The program has closed the inspector. This is the last that it showed.',
 };
@@ -27,10 +27,10 @@ function Notices({ session }: { session: Session }): JSX.Element {
   const dismiss = (): void => session.change(() => (session.notice = undefined));
   return (
     <div class="notices">
-      {LINK_NEWS[link] && (
+      {LINK_NOTICES[link] && (
         <p class="notice warn" role="alert">
           <Icon name="alert" />
-          <span>{LINK_NEWS[link]}</span>
+          <span>{LINK_NOTICES[link]}</span>
         </p>
       )}
       {notice && (

@@ -3,7 +3,7 @@
 import { escapeName, joinPath } from '../../../machines/port.js';
 import type { BlockOutline, BodyOutline } from '../../outline/outline.js';
 import type { BlockState } from '../recording/block-state.js';
-import { nextItem, seatKey } from '../recording/items.js';
+import { nextItem, visitKey } from '../recording/items.js';
 import type { Moment } from '../recording/moment.js';
 import { patternOf, prefixesOf } from '../recording/paths.js';
 import { statusOf, type Status } from './status.js';
@@ -71,7 +71,7 @@ export function sceneOf({ moment, now, outline, choices }: Watched): Scene {
 
   /** A flow shows each node as it was last visited, up to the visit on show. */
   function visitOf(path: string, index: number, segment: string): number {
-    const latest = blocks.get(path)?.items?.visits[seatKey(segment)];
+    const latest = blocks.get(path)?.items?.visits[visitKey(segment)];
     const isOnShow = (at: number): boolean => {
       const visit = `${path}[${at}]/${segment}`;
       return visit === wanted || blocks.has(visit);

@@ -31,7 +31,7 @@ export class Session {
   }
 
   /** Whether commands can reach the run on show. */
-  get steers(): boolean {
+  get canControl(): boolean {
     const { link, watched, key } = this;
     return link === 'open' && watched !== undefined && watched.key === key && !watched.hasEnded;
   }
@@ -88,7 +88,7 @@ export class Session {
   }
 
   toggleBreakpoint(id: string, at: Breakpoint['at']): void {
-    if (!this.steers) return;
+    if (!this.canControl) return;
     const set = this.watched?.breakpointsAt(id, at) ?? [];
     for (const { path } of set) this.order({ type: 'breakpoint', path, at, on: false });
     if (set.length === 0) this.order({ type: 'breakpoint', path: id, at, on: true });
@@ -111,8 +111,8 @@ export class Session {
     const hasNewRun = rows.at(-1)?.key !== this.rows.at(-1)?.key;
     this.rows = rows;
     const current = rows.find(({ key }) => key === this.key);
-    const isStudied = this.#chosenByHand || this.watched?.isPast;
-    if (current && (isStudied || !hasNewRun || !hasEnded(current.status))) return;
+    const isBeingViewed = this.#chosenByHand || this.watched?.isPast;
+    if (current && (isBeingViewed || !hasNewRun || !hasEnded(current.status))) return;
     const next = rows.findLast(({ status }) => !current && !hasEnded(status)) ?? rows.at(-1);
     this.#chosenByHand = false;
     if (next) this.#watch(next.key);

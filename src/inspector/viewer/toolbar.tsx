@@ -8,7 +8,7 @@ import type { Session } from './session.js';
 
 function Commands({ session }: { session: Session }): JSX.Element {
   const { run, held } = session.watched?.head.whole ?? {};
-  const status = session.steers ? run?.status : undefined;
+  const status = session.canControl ? run?.status : undefined;
   const path = status === 'paused' ? held?.blocks[0]?.path : undefined;
   const goes = status === 'running' || status === 'waiting';
   const stands = status === 'paused' || status === 'pausing';

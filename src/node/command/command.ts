@@ -4,7 +4,7 @@ import { execute, type CommandResult } from './execute.js';
 import { inCode, inDocuments, type CommandParams } from './params.js';
 
 /** By idempotency key: the processes of an attempt that was abandoned, until they are gone. */
-const dying = new Map<string, Promise<unknown>>();
+const terminating = new Map<string, Promise<unknown>>();
 
 /**
  * A step that runs a program, with no shell. What it prints goes to the log and into the output. A
@@ -23,13 +23,13 @@ async function afterEarlierAttempt(
   ctx: StepContext,
 ): Promise<CommandResult> {
   const { key, signal } = ctx;
-  await dying.get(key);
+  await terminating.get(key);
   const result = execute(params, ctx);
   const noteDying = (): void => {
-    const gone = Promise.allSettled([dying.get(key), result]).then(() => {
-      if (dying.get(key) === gone) dying.delete(key);
+    const gone = Promise.allSettled([terminating.get(key), result]).then(() => {
+      if (terminating.get(key) === gone) terminating.delete(key);
     });
-    dying.set(key, gone);
+    terminating.set(key, gone);
   };
   signal.addEventListener('abort', noteDying);
   return result.finally(() => signal.removeEventListener('abort', noteDying));

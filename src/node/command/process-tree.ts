@@ -37,12 +37,12 @@ export class ProcessTree {
 
   /** Asks whatever still runs to end, kills it if it does not, and resolves when it is gone. */
   async end(): Promise<void> {
-    if (HAS_GROUPS && this.#survey()) {
+    if (HAS_GROUPS && this.#findGroups()) {
       // A stopped process takes no notice of SIGTERM until it goes on.
       this.#send('SIGTERM', 'SIGCONT');
-      if (await this.#outlasts(this.#killAfter)) {
+      if (await this.#isAliveAfter(this.#killAfter)) {
         this.#send('SIGKILL');
-        await this.#outlasts(WAIT_FOR_KILL);
+        await this.#isAliveAfter(WAIT_FOR_KILL);
       }
     }
     if (!HAS_GROUPS) this.#killOnWindows();
@@ -54,12 +54,12 @@ export class ProcessTree {
   /** This process is exiting, and cannot wait. */
   abandon(): void {
     if (!HAS_GROUPS) this.#killOnWindows();
-    else if (this.#survey() && !this.#watchdog) this.#send('SIGKILL');
+    else if (this.#findGroups() && !this.#watchdog) this.#send('SIGKILL');
   }
 
-  async #outlasts(ms: number): Promise<boolean> {
+  async #isAliveAfter(ms: number): Promise<boolean> {
     const deadline = performance.now() + ms;
-    for (let poll = FIRST_POLL; this.#survey(); poll = Math.min(2 * poll, LONGEST_POLL)) {
+    for (let poll = FIRST_POLL; this.#findGroups(); poll = Math.min(2 * poll, LONGEST_POLL)) {
       const left = deadline - performance.now();
       if (left <= 0) return true;
       await sleep(Math.min(poll, left));
@@ -68,7 +68,7 @@ export class ProcessTree {
   }
 
   /** Brings the groups up to date, and says whether anything in them still runs. */
-  #survey(): boolean {
+  #findGroups(): boolean {
     let groups = new Set([...this.#groups].filter((group) => signalGroup(group, 0)));
     const processes = groups.size > 0 ? livingProcesses() : undefined;
     if (processes) {

@@ -8,23 +8,23 @@ import { Question } from './question.js';
 import type { Picture } from './screen.js';
 import { oneLine } from './text.js';
 
-export type Steered = Pick<Run, 'pause' | 'resume' | 'cancel' | 'answer'> & {
+export type ControlledRun = Pick<Run, 'pause' | 'resume' | 'cancel' | 'answer'> & {
   getSnapshot(): RunSnapshot;
 };
 
 const hint = (text: string): Picture => ({ lines: [[[text, 'dim']]] });
 
 export class Controls {
-  readonly #run: Steered;
+  readonly #run: ControlledRun;
   readonly #body: Body;
   readonly #print: (text: string) => void;
   #question: Question | undefined;
   /** The question whose long prompt has been printed. */
   #printed: Question | undefined;
-  /** Escape has put the questions aside, to free the letter keys. */
-  #aside = false;
+  /** Escape has hidden the questions, to free the letter keys. */
+  #questionsHidden = false;
 
-  constructor(run: Steered, body: Body, print: (text: string) => void) {
+  constructor(run: ControlledRun, body: Body, print: (text: string) => void) {
     this.#run = run;
     this.#body = body;
     this.#print = print;
@@ -32,16 +32,16 @@ export class Controls {
 
   press(text: string | undefined, key: Key): void {
     const enter = key.name === 'return' || key.name === 'enter';
-    const question = this.#aside ? undefined : this.#question;
+    const question = this.#questionsHidden ? undefined : this.#question;
     if (!question) {
-      if (enter) this.#aside = false;
+      if (enter) this.#questionsHidden = false;
       else if (!key.ctrl && !key.meta) this.#command(key.name);
       return;
     }
     const { waiting } = this.#run.getSnapshot();
     const position = waiting.findIndex(({ id }) => id === question.wait.id);
     if (position < 0 && (enter || key.name === 'escape')) this.#question = undefined;
-    else if (key.name === 'escape') this.#aside = true;
+    else if (key.name === 'escape') this.#questionsHidden = true;
     else if (enter) void question.send();
     else if (key.name !== 'tab') question.type(text, key);
     else if (waiting.length > 1) this.#ask(waiting[(position + 1) % waiting.length]);
@@ -50,14 +50,14 @@ export class Controls {
   draw({ status, waiting }: RunSnapshot, width: number): Picture {
     if (!waiting.some(({ id }) => id === this.#question?.wait.id)) {
       // The rest of what is being typed must not pass for commands, or for another wait's answer.
-      if (this.#question?.begun && !this.#aside && status !== 'cancelling') {
+      if (this.#question?.begun && !this.#questionsHidden && status !== 'cancelling') {
         return hint(`${oneLine(this.#question.wait.path)} no longer waits. Press Enter.`);
       }
       this.#ask(waiting[0]);
     }
     const question = this.#question;
     const paused = status === 'paused' || status === 'pausing';
-    if (question && !this.#aside) {
+    if (question && !this.#questionsHidden) {
       const overflow = this.#printed === question ? undefined : question.overflow(width);
       if (overflow) {
         this.#printed = question;
@@ -74,7 +74,7 @@ export class Controls {
   #ask(wait: OpenWait | undefined): void {
     const expected = wait && expectedAnswer(this.#body, wait.path);
     this.#question = wait && new Question(wait, this.#run.answer, expected);
-    if (!wait) this.#aside = false;
+    if (!wait) this.#questionsHidden = false;
   }
 
   #command(name: string | undefined): void {

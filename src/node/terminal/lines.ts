@@ -5,7 +5,7 @@ import type { Colour, Line } from './spans.js';
 import { oneLine, printable, textOf } from './text.js';
 import { lengthOfTime } from './time.js';
 
-type Said = [colour: Colour, what: string, detail?: string];
+type Description = [colour: Colour, what: string, detail?: string];
 
 const LEVELS = { debug: 'dim', info: 'dim', warn: 'yellow', error: 'red' } as const;
 /** Further lines of a message stand under its first, where they cannot pass for events. */
@@ -26,7 +26,7 @@ function fieldsOf({ fields = {} }: RunEvent<'step.log'>): string {
   return bare ? '' : ` ${textOf(fields)}`;
 }
 
-function describe(event: RunEvent, reported: string | undefined): Said | undefined {
+function describe(event: RunEvent, reported: string | undefined): Description | undefined {
   switch (event.type) {
     case 'step.started':
       return ['dim', 'started', event.attempt > 1 ? `attempt ${event.attempt}` : undefined];
@@ -73,18 +73,19 @@ export class EventLines {
 
   lineFor(event: RunEvent): Line | undefined {
     this.#startedAt ??= event.time;
-    const said = describe(event, this.#reported.get(event.path));
+    const description = describe(event, this.#reported.get(event.path));
     if (event.type === 'step.progress' && event.message !== undefined) {
       this.#reported.set(event.path, event.message);
     }
-    if (!said) return undefined;
+    if (!description) return undefined;
     if (!isLog(event)) this.#reported.delete(event.path);
     if (event.type === 'step.failed') {
       const inner = this.#failure;
-      if (inner && inner.error === event.error && inner.path.startsWith(event.path)) said.pop();
+      if (inner && inner.error === event.error && inner.path.startsWith(event.path))
+        description.pop();
       this.#failure = event;
     }
-    const [colour, what, detail = ''] = said;
+    const [colour, what, detail = ''] = description;
     const time = lengthOfTime(event.time - this.#startedAt).padStart(6);
     const path = oneLine(event.path ?? '');
     const text = printable(detail).trimEnd().replaceAll('\n', INDENT);

@@ -2,7 +2,7 @@
 
 import type { Key } from 'node:readline';
 import type { Body, RunEvent } from '../../../machines/port.js';
-import { Controls, type Steered } from './controls.js';
+import { Controls, type ControlledRun } from './controls.js';
 import { drawFrame, FRAME_MS } from './frame.js';
 import { Keyboard, type Input } from './keyboard.js';
 import { Screen, type Output, type Picture } from './screen.js';
@@ -11,7 +11,7 @@ import { printable } from './text.js';
 import { Tree } from './tree.js';
 
 export class LiveView {
-  readonly #run: Steered;
+  readonly #run: ControlledRun;
   readonly #body: Body;
   readonly #stream: Output;
   readonly #tree: Tree;
@@ -24,7 +24,13 @@ export class LiveView {
   /** How far the run's clock is ahead of the system's. */
   #skew = 0;
 
-  constructor(run: Steered, body: Body, stream: Output, input: Input | false, coloured: boolean) {
+  constructor(
+    run: ControlledRun,
+    body: Body,
+    stream: Output,
+    input: Input | false,
+    coloured: boolean,
+  ) {
     this.#run = run;
     this.#body = body;
     this.#stream = stream;
@@ -42,10 +48,10 @@ export class LiveView {
     return this.#keyboard?.held === true;
   }
 
-  hear(event: RunEvent): void {
+  onEvent(event: RunEvent): void {
     this.#startedAt ??= event.time;
     this.#skew = event.time - Date.now();
-    this.#tree.hear(event);
+    this.#tree.onEvent(event);
   }
 
   close(): void {

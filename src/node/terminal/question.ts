@@ -11,7 +11,7 @@ import { oneLine, textOf } from './text.js';
 const MOST_LINES = 4;
 
 /** What typed text may mean, in the order to try. A wait without a schema takes the first. */
-function readingsOf(text: string): unknown[] {
+function interpretationsOf(text: string): unknown[] {
   if (/^(y|yes|n|no)$/i.test(text)) return [/^y/i.test(text), text];
   try {
     const value: unknown = JSON.parse(text);
@@ -24,7 +24,7 @@ function readingsOf(text: string): unknown[] {
 }
 
 /** The question is in sight, so a schema's objections need no sentence around them. */
-function objectionIn(error: unknown): string {
+function refusalIn(error: unknown): string {
   const { issues = [] } = (error ?? {}) as Partial<ValidationError>;
   const each = issues.map(({ path, message }) => [...path.map(String), message].join(': '));
   return each.join('; ') || messageOf(error);
@@ -79,8 +79,8 @@ export class Question {
     this.#sending = true;
     this.#refusal = undefined;
     try {
-      for (const value of readingsOf(text)) {
-        const refusal = await this.#answer(this.wait.id, value).then(() => undefined, objectionIn);
+      for (const value of interpretationsOf(text)) {
+        const refusal = await this.#answer(this.wait.id, value).then(() => undefined, refusalIn);
         this.#refusal = refusal && (this.#refusal ?? refusal);
         if (!refusal) return;
       }

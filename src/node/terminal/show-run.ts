@@ -49,7 +49,7 @@ const OPTIONS = {
 let liveOn: Output | undefined;
 
 /** The streams whose failure, as when a pipe closes, no longer ends the process in mid-run. */
-const tolerated = new WeakSet<Output>();
+const ignoringErrors = new WeakSet<Output>();
 
 /**
  * Shows a run until it ends: as a live tree on a terminal, with keys and prompts, and otherwise as plain
@@ -62,7 +62,7 @@ export function showRun<Result, Data>(
   const body = requireRun('showRun', run).root.definition;
   const checked = is.checkOptions(OPTIONS, options, 'a call of showRun()');
   const { stream = process.stderr, live = true, logs = true, signals = true } = checked;
-  if (!tolerated.has(stream)) tolerated.add(stream.on('error', () => undefined));
+  if (!ignoringErrors.has(stream)) ignoringErrors.add(stream.on('error', () => undefined));
   const coloured = wantsColour(stream);
   const lines = new EventLines();
 
@@ -76,7 +76,7 @@ export function showRun<Result, Data>(
   const stopHearing = run.on('*', (event) => {
     const line = lines.lineFor(event);
     if (line && (isLog(event) ? logs : !view)) stream.write(`${paint(line, coloured)}\n`);
-    view?.hear(event);
+    view?.onEvent(event);
     if (event.type === 'run.finished') close();
   });
   const stopHeeding = signals ? onStopSignals(cancel) : undefined;

@@ -5,7 +5,7 @@ export const CANCELLED_EXIT_CODE = 130;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** npm passes on a signal that its child has had already, so that one Ctrl+C arrives as two. */
-const ECHO_MS = 100;
+const DUPLICATE_SIGNAL_MS = 100;
 
 let keyPresses = 0;
 
@@ -19,23 +19,25 @@ export function pressInterrupt(): boolean {
 export function onStopSignals(stop: (signal: NodeJS.Signals) => void): () => void {
   let first: { at: number; keyPresses: number } | undefined;
 
-  function hear(signal: NodeJS.Signals): void {
+  function onSignal(signal: NodeJS.Signals): void {
     if (!first) {
       first = { at: performance.now(), keyPresses };
       return stop(signal);
     }
-    const soon = performance.now() - first.at < ECHO_MS && first.keyPresses === keyPresses;
+    const soon =
+      performance.now() - first.at < DUPLICATE_SIGNAL_MS && first.keyPresses === keyPresses;
     // A terminal that closes also hangs up twice: by itself, and through its shell.
     if (signal === 'SIGHUP' || (soon && process.env.npm_execpath)) return;
     process.exit(CANCELLED_EXIT_CODE);
   }
 
-  for (const signal of SIGNALS) process.on(signal, hear);
+  for (const signal of SIGNALS) process.on(signal, onSignal);
   const stopListening = (): void => {
-    for (const signal of SIGNALS) process.off(signal, hear);
+    for (const signal of SIGNALS) process.off(signal, onSignal);
   };
   // A run can end before the echo comes, which would then kill the process while it tidies up.
-  return () => (first ? void setTimeout(stopListening, ECHO_MS).unref() : stopListening());
+  return () =>
+    first ? void setTimeout(stopListening, DUPLICATE_SIGNAL_MS).unref() : stopListening();
 }
 
 export function cancellingNotice(signal: NodeJS.Signals): string {

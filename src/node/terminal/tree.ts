@@ -39,7 +39,7 @@ export class TreeNode {
   /** How many of them have failed in this attempt. */
   failures = 0;
   /** Its items in which nothing is open, oldest first. */
-  readonly resting = { well: new Set<TreeNode>(), failed: new Set<TreeNode>() };
+  readonly closedItems = { succeeded: new Set<TreeNode>(), failed: new Set<TreeNode>() };
   /** Goes up over the whole tree with each change, so that the latest can be shown. */
   changed = 0;
 
@@ -65,13 +65,20 @@ export class Tree {
   constructor(steps: readonly StepRecord[]) {
     for (const { path, status, attempts, startedAt, endedAt, error, message, progress } of steps) {
       const node = this.#at(path);
-      const said = error !== undefined && status !== 'cancelled' ? messageOf(error) : message;
-      Object.assign(node, { attempt: attempts, startedAt, endedAt, message: said, progress });
+      const description =
+        error !== undefined && status !== 'cancelled' ? messageOf(error) : message;
+      Object.assign(node, {
+        attempt: attempts,
+        startedAt,
+        endedAt,
+        message: description,
+        progress,
+      });
       this.#set(node, status);
     }
   }
 
-  hear(event: RunEvent): void {
+  onEvent(event: RunEvent): void {
     switch (event.type) {
       case 'step.started':
         return this.#start(this.#at(event.path), event);
@@ -141,11 +148,11 @@ export class Tree {
       node.changed = this.#changes;
       if (node.index === undefined) continue;
       if (status === 'failed' && node === block.parent) node.parent.failures++;
-      const { resting, children } = node.parent;
-      resting.well.delete(node);
-      resting.failed.delete(node);
+      const { closedItems, children } = node.parent;
+      closedItems.succeeded.delete(node);
+      closedItems.failed.delete(node);
       if (node.open > 0) continue;
-      const others = (status === 'failed' ? resting.failed : resting.well).add(node);
+      const others = (status === 'failed' ? closedItems.failed : closedItems.succeeded).add(node);
       const [oldest = node] = others;
       if (others.size <= ITEMS_KEPT) continue;
       others.delete(oldest);

@@ -3,7 +3,7 @@
 import { is, requireRun, type Run } from '../../core/index.js';
 import { redact, toMasks, type Redact } from '../../inspector/masks.js';
 import { port, startGuardedServer } from '../guarded-server.js';
-import { obey, readMessage } from './commands.js';
+import { applyCommand, readMessage } from './commands.js';
 import { Services } from './services.js';
 
 export interface XStateInspectOptions {
@@ -54,11 +54,11 @@ export async function startXStateInspect(
     connect: (peer) => ({
       message(json) {
         const message = readMessage(json);
-        if (message.type === 'xstate.inspecting') return services.admit(peer);
+        if (message.type === 'xstate.inspecting') return services.addViewer(peer);
         const run = services.runOf(message.origin);
-        if (run && message.command) obey(run, message.command);
+        if (run && message.command) applyCommand(run, message.command);
       },
-      closed: () => services.dismiss(peer),
+      closed: () => services.removeViewer(peer),
     }),
   });
 

@@ -40,7 +40,7 @@ export function readMessage(json: unknown): Incoming {
   return { type: message.type, origin, command: z.safeParse(COMMAND, data).data };
 }
 
-export function obey(run: Run, command: Command): void {
+export function applyCommand(run: Run, command: Command): void {
   if (command.type === 'pause') return run.pause({ interrupt: command.interrupt });
   if (command.type === 'cancel') return run.cancel(command.reason);
   if (command.type === 'resume') return run.resume();

@@ -14,8 +14,8 @@ import type { Masks } from '../../inspector/masks.js';
 import type { Peer } from '../guarded-server.js';
 import { envelopeOf, machineText, stateText, type Envelope } from './version4.js';
 
-type Heard = Extract<InspectionEvent, { type: '@xstate.event' | '@xstate.snapshot' }>;
-type Inspected = Heard['actorRef'];
+type Inspection = Extract<InspectionEvent, { type: '@xstate.event' | '@xstate.snapshot' }>;
+type Inspected = Inspection['actorRef'];
 
 const INIT = { type: 'xstate.init' };
 
@@ -47,12 +47,12 @@ export class Services {
   }
 
   /** Tells a viewer of what is running now, and from then on of each change. */
-  admit(viewer: Peer): void {
+  addViewer(viewer: Peer): void {
     this.#viewers.add(viewer);
     for (const service of this.#live.values()) viewer.send(JSON.stringify(registration(service)));
   }
 
-  dismiss(viewer: Peer): void {
+  removeViewer(viewer: Peer): void {
     this.#viewers.delete(viewer);
   }
 
@@ -68,10 +68,10 @@ export class Services {
     const nearest = new WeakMap<Inspected, Service>([[run.actor, root]]);
 
     /** An actor's first event comes from its parent. One that began earlier goes under the root. */
-    const meet = (heard: Heard): Service => {
-      const { event } = heard;
-      const actorRef = heard.actorRef as AnyActorRef;
-      const parent = 'sourceRef' in heard && event.type === INIT.type && heard.sourceRef;
+    const serviceForNewActor = (inspection: Inspection): Service => {
+      const { event } = inspection;
+      const actorRef = inspection.actorRef as AnyActorRef;
+      const parent = 'sourceRef' in inspection && event.type === INIT.type && inspection.sourceRef;
       const above = (parent && nearest.get(parent)) || root;
       const isChart = isMachineSnapshot(actorRef.getSnapshot());
       const service = isChart ? this.#register(run, actorRef, actorRef.id, above) : above;
@@ -79,11 +79,11 @@ export class Services {
       return service;
     };
 
-    const subscription = run.actor.system.inspect((heard) => {
-      if (heard.type !== '@xstate.event' && heard.type !== '@xstate.snapshot') return;
+    const subscription = run.actor.system.inspect((inspection) => {
+      if (inspection.type !== '@xstate.event' && inspection.type !== '@xstate.snapshot') return;
       try {
-        const service = nearest.get(heard.actorRef) ?? meet(heard);
-        if (service.actor === heard.actorRef) this.#report(service, heard);
+        const service = nearest.get(inspection.actorRef) ?? serviceForNewActor(inspection);
+        if (service.actor === inspection.actorRef) this.#report(service, inspection);
       } catch (error) {
         record.listenerThrew(error);
       }
@@ -107,32 +107,36 @@ export class Services {
       cause: envelopeOf(INIT, this.#masks),
     };
     this.#live.set(service.sessionId, service);
-    this.#tell(() => registration(service));
+    this.#broadcast(() => registration(service));
     return service;
   }
 
-  #report(service: Service, heard: Heard): void {
+  #report(service: Service, inspection: Inspection): void {
     const { sessionId } = service;
     if (!this.#live.has(sessionId)) return;
-    const envelope = envelopeOf(heard.event, this.#masks);
-    if (heard.type === '@xstate.event') {
-      this.#tell(() => ({ type: 'service.event', event: JSON.stringify(envelope), sessionId }));
+    const envelope = envelopeOf(inspection.event, this.#masks);
+    if (inspection.type === '@xstate.event') {
+      this.#broadcast(() => ({
+        type: 'service.event',
+        event: JSON.stringify(envelope),
+        sessionId,
+      }));
       return;
     }
-    const snapshot = heard.snapshot as AnyMachineSnapshot;
+    const snapshot = inspection.snapshot as AnyMachineSnapshot;
     const state = (): string => stateText(snapshot, envelope, sessionId);
     service.cause = envelope;
-    this.#tell(() => ({ type: 'service.state', state: state(), sessionId }));
+    this.#broadcast(() => ({ type: 'service.state', state: state(), sessionId }));
     if (snapshot.status !== 'active') this.#stop(service);
   }
 
   #stop({ sessionId }: Service): void {
     this.#live.delete(sessionId);
-    this.#tell(() => ({ type: 'service.stop', sessionId }));
+    this.#broadcast(() => ({ type: 'service.stop', sessionId }));
   }
 
   /** Builds no message while nobody listens. */
-  #tell(message: () => object): void {
+  #broadcast(message: () => object): void {
     if (this.#viewers.size === 0) return;
     const text = JSON.stringify(message());
     for (const viewer of this.#viewers) viewer.send(text);

@@ -45,9 +45,20 @@ export function Card({
   const [before, after] = (['before', 'after'] as const).map(
     (at) => watched.breakpointsAt(id, at).length > 0,
   );
-  const { steers } = session;
+  const { canControl } = session;
   const { choices } = watched;
-  const looks = [placed, path, line, status, message, progress, selected, before, after, steers];
+  const looks = [
+    placed,
+    path,
+    line,
+    status,
+    message,
+    progress,
+    selected,
+    before,
+    after,
+    canControl,
+  ];
 
   return useMemo(
     () => (
@@ -73,7 +84,7 @@ export function Card({
           <span class="line">{line}</span>
         </button>
         <span class="corner">
-          {(steers || before || after) && (
+          {(canControl || before || after) && (
             <button
               type="button"
               class={`stop ${after ? 'after' : ''}`}

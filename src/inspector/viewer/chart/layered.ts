@@ -7,13 +7,13 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import { clamp } from '../clamp.js';
 import { labelOf } from './measure.js';
-import { moveParts, type Label, type Lit, type Part, type Point, type Shape } from './shape.js';
+import { moveParts, type Label, type IsLit, type Part, type Point, type Shape } from './shape.js';
 
 export interface Link {
   /** Positions in the list of shapes. */
   readonly from: number;
   readonly to: number;
-  readonly lit: Lit;
+  readonly lit: IsLit;
   readonly label?: string | undefined;
   readonly dashed?: boolean;
 }

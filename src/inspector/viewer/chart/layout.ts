@@ -6,7 +6,7 @@ import type { Size } from '../use-size.js';
 import { layered, type Link } from './layered.js';
 import { both, passed, reached, repeated, retried, went, when } from './lit.js';
 import { cardOf } from './measure.js';
-import { dot, moveParts, type Lit, type Shape } from './shape.js';
+import { dot, moveParts, type IsLit, type Shape } from './shape.js';
 import { columns, stack, withLoop, withReturn, type Stacked } from './stack.js';
 
 const PADDING = 16;
@@ -19,11 +19,11 @@ interface Way {
   readonly label?: string | undefined;
   readonly dashed?: boolean;
   /** For a way with no blocks to tell by. */
-  readonly taken: Lit;
+  readonly taken: IsLit;
 }
 
 /** Ways that part at `entry` and join again. */
-function fork(entry: Shape, ways: readonly Way[], joined: Lit): Shape {
+function fork(entry: Shape, ways: readonly Way[], joined: IsLit): Shape {
   const shapes = [entry];
   const links: Link[] = [];
   for (const { views, label, dashed, taken } of ways) {
@@ -146,7 +146,7 @@ function blockShape(view: View, again?: Pick<Link, 'label' | 'lit'>): Shape {
     );
   }
   if (!view.fallback || view.folded) return shape;
-  const ended = (byFallback: boolean): Lit =>
+  const ended = (byFallback: boolean): IsLit =>
     both(
       passed(view),
       when(view, ({ state }) => (state?.fellBack ?? false) === byFallback),

@@ -2,36 +2,36 @@
 
 import { moveKey } from '../../recording/items.js';
 import type { View } from '../scene.js';
-import type { Lit } from './shape.js';
+import type { IsLit } from './shape.js';
 
 const PASSED: readonly (string | undefined)[] = ['completed', 'skipped', 'undone'];
 
 export const when =
-  ({ id }: View, test: (view: View) => ReturnType<Lit>): Lit =>
+  ({ id }: View, test: (view: View) => ReturnType<IsLit>): IsLit =>
   (views) => {
     const view = views.get(id);
     return view !== undefined && test(view);
   };
 
-export const reached = (view: View): Lit =>
+export const reached = (view: View): IsLit =>
   when(view, ({ status }) => status !== 'idle' && status !== 'blocked');
 
-export const passed = (view: View): Lit =>
+export const passed = (view: View): IsLit =>
   when(view, ({ state }) => PASSED.includes(state?.status));
 
 export const both =
-  (first: Lit, second: Lit): Lit =>
+  (first: IsLit, second: IsLit): IsLit =>
   (views) =>
     first(views) && second(views);
 
-export const retried = (view: View): Lit =>
+export const retried = (view: View): IsLit =>
   when(view, ({ state }) => (state?.status === 'retrying' ? 'now' : (state?.attempt ?? 0) > 1));
 
-export const repeated = (view: View): Lit =>
+export const repeated = (view: View): IsLit =>
   when(view, ({ state }) => (state?.items?.latest ?? 0) > 0);
 
 /** A flow went from one node to another, or to its end. */
-export const went = (flow: View, from: View, to: View | undefined, failed: boolean): Lit =>
+export const went = (flow: View, from: View, to: View | undefined, failed: boolean): IsLit =>
   when(flow, ({ state }) => {
     const { moves, last } = state?.items ?? {};
     const { segment } = from.block;

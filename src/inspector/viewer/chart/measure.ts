@@ -2,7 +2,7 @@
 
 import { clamp } from '../clamp.js';
 import type { View } from '../scene.js';
-import type { Label, Lit, Shape } from './shape.js';
+import type { Label, IsLit, Shape } from './shape.js';
 
 export const FAMILY = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 export const NAME_FONT = `600 13px ${FAMILY}`;
@@ -40,7 +40,7 @@ function textWidth(text: string, font: string): number {
 
 const even = (n: number): number => 2 * Math.ceil(n / 2);
 
-export function labelOf(text: string, lit: Lit): Label {
+export function labelOf(text: string, lit: IsLit): Label {
   const width = even(Math.min(WIDEST_LABEL, textWidth(text, SMALL_FONT) + 16));
   return { type: 'label', text, lit, x: 0, y: 0, width, height: LABEL_HEIGHT };
 }

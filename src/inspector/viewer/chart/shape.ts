@@ -12,24 +12,24 @@ export interface Rect {
 }
 
 /** Whether the run has come this way, or is on it now. */
-export type Lit = (views: ReadonlyMap<string, View>) => boolean | 'now';
+export type IsLit = (views: ReadonlyMap<string, View>) => boolean | 'now';
 
 export interface Edge {
   readonly type: 'edge';
   readonly points: readonly Point[];
-  readonly lit: Lit;
+  readonly lit: IsLit;
   /** A way that is taken on failure. */
   readonly dashed?: boolean;
   readonly headless?: boolean;
 }
 
 export type Card = Rect & { readonly type: 'card'; readonly id: string; readonly notes: string[] };
-export type Label = Rect & { readonly type: 'label'; readonly text: string; readonly lit: Lit };
+export type Label = Rect & { readonly type: 'label'; readonly text: string; readonly lit: IsLit };
 type Frame = Rect & { readonly type: 'frame'; readonly id: string };
 export type Dot = Rect & {
   readonly type: 'dot';
   readonly kind: 'start' | 'end' | 'choice' | 'join';
-  readonly lit: Lit;
+  readonly lit: IsLit;
 };
 
 export type Part = Edge | Card | Label | Frame | Dot;
@@ -55,7 +55,7 @@ export function moveParts({ parts }: Shape, dx: number, dy: number): Part[] {
 
 const DOT_SIZES = { start: 12, end: 16, choice: 16, join: 8 };
 
-export function dot(kind: Dot['kind'], lit: Lit): Shape {
+export function dot(kind: Dot['kind'], lit: IsLit): Shape {
   const size = DOT_SIZES[kind];
   const box = { width: size, height: size };
   const parts = [{ type: 'dot', kind, lit, x: 0, y: 0, ...box } as const];

@@ -1,7 +1,7 @@
 /** Shapes one after another, and the loops that lead from a shape back into it. */
 
 import { labelOf } from './measure.js';
-import { moveParts, type Lit, type Part, type Point, type Shape } from './shape.js';
+import { moveParts, type IsLit, type Part, type Point, type Shape } from './shape.js';
 
 const GAP = 28;
 const GUTTER = 44;
@@ -10,7 +10,7 @@ const SHORTEST_COLUMN = 200;
 const TURN = 22;
 
 /** A shape, and whether the run has come into it from the one before. */
-export type Stacked = readonly [shape: Shape, lit: Lit];
+export type Stacked = readonly [shape: Shape, lit: IsLit];
 
 export function stack(list: readonly Stacked[]): Shape {
   const axis = list.reduce((most, [shape]) => Math.max(most, shape.axis), 0);
@@ -90,7 +90,7 @@ export function columns(list: readonly Stacked[], pane: { width: number; height:
 const LOOP = 20;
 
 /** A transition from a box to itself, on its right or its left. */
-export function withLoop(shape: Shape, side: 1 | -1, text: string, lit: Lit): Shape {
+export function withLoop(shape: Shape, side: 1 | -1, text: string, lit: IsLit): Shape {
   const label = labelOf(text, lit);
   const room = LOOP + 4 + label.width;
   const shift = side === 1 ? 0 : room;
@@ -111,7 +111,7 @@ export function withLoop(shape: Shape, side: 1 | -1, text: string, lit: Lit): Sh
 }
 
 /** The way from the bottom of a loop's body round to its top. */
-export function withReturn(body: Shape, lit: Lit): Shape {
+export function withReturn(body: Shape, lit: IsLit): Shape {
   const label = labelOf('again', lit);
   const [side, left] = [label.width / 2, label.width + 8];
   const [axis, bottom] = [left + body.axis, TURN + body.height];

@@ -103,7 +103,7 @@ export function BlockDetails({
       </div>
       {block?.description && <p class="hint">{block.description}</p>}
       {state?.message && <p>{state.message}</p>}
-      {session.steers && (
+      {session.canControl && (
         <div class="actions">
           {(['before', 'after'] as const).map((at) => (
             <Button

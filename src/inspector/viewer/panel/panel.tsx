@@ -14,7 +14,7 @@ const WAITS_SHOWN = 3;
 
 /** The forms for what the run is held at or waits for. The chosen block's wait comes first. */
 function Calls({ session, watched, scene }: Parts): JSX.Element | null {
-  if (!session.steers || watched.isPast) return null;
+  if (!session.canControl || watched.isPast) return null;
   const { held } = scene.moment.whole;
   const [first] = held?.blocks ?? [];
   const chosen = scene.waits.filter(({ path }) => path === scene.selected?.path);

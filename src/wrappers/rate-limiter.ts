@@ -6,18 +6,18 @@ interface Waiter {
 }
 
 /** Lets one caller through in each interval, in the order they came. It has a timer only while one waits. */
-export class Turnstile {
+export class RateLimiter {
   readonly #every: number;
-  readonly #line = new Set<Waiter>();
+  readonly #waiters = new Set<Waiter>();
   #opensAt = -Infinity;
-  #timed: { readonly waiter: Waiter; readonly callOff: () => void } | undefined;
+  #timer: { readonly waiter: Waiter; readonly cancelTimer: () => void } | undefined;
 
   constructor(every: number) {
     this.#every = every;
   }
 
   isOpen(now: number): boolean {
-    return this.#line.size === 0 && this.#timeLeft(now) <= 0;
+    return this.#waiters.size === 0 && this.#timeLeft(now) <= 0;
   }
 
   /** Never more than one interval, although the clock may have been set back. */
@@ -27,7 +27,7 @@ export class Turnstile {
   }
 
   /** Takes a turn, if one can be had without waiting. */
-  pass(now: number): boolean {
+  tryAcquire(now: number): boolean {
     if (!this.isOpen(now)) return false;
     this.#opensAt = now + this.#every;
     return true;
@@ -43,27 +43,27 @@ export class Turnstile {
       };
       const waiter = { clock, wake };
       const forget = onAbort(signal, wake);
-      this.#line.add(waiter);
-      if (!this.#timed) this.#timeFirst();
+      this.#waiters.add(waiter);
+      if (!this.#timer) this.#scheduleFirst();
     });
   }
 
   #leave(waiter: Waiter): void {
-    this.#line.delete(waiter);
-    if (this.#timed?.waiter !== waiter) return;
-    this.#timed.callOff();
-    this.#timed = undefined;
-    this.#timeFirst();
+    this.#waiters.delete(waiter);
+    if (this.#timer?.waiter !== waiter) return;
+    this.#timer.cancelTimer();
+    this.#timer = undefined;
+    this.#scheduleFirst();
   }
 
-  #timeFirst(): void {
-    const [waiter] = this.#line;
+  #scheduleFirst(): void {
+    const [waiter] = this.#waiters;
     if (!waiter) return;
     const { clock } = waiter;
-    const callOff = after(clock, this.#timeLeft(clock.now()), () => {
+    const cancelTimer = after(clock, this.#timeLeft(clock.now()), () => {
       this.#opensAt = clock.now() + this.#every;
       waiter.wake();
     });
-    this.#timed = { waiter, callOff };
+    this.#timer = { waiter, cancelTimer };
   }
 }

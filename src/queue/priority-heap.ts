@@ -8,7 +8,7 @@ const isAhead = (a: Ranked, b: Ranked): boolean =>
   a.priority === b.priority ? a.arrival < b.arrival : a.priority > b.priority;
 
 /** A binary heap that knows where each item is, so that adding or removing any takes logarithmic time. */
-export class Line<Item extends Ranked> {
+export class PriorityHeap<Item extends Ranked> {
   readonly #heap: Item[] = [];
   readonly #places = new Map<Item, number>();
 

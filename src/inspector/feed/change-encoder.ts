@@ -1,4 +1,4 @@
-/** Puts what a run does into the words of the protocol. Every value becomes a preview here. */
+/** Encodes what a run does as the protocol's changes. Every value becomes a preview here. */
 
 import {
   isLeaf,
@@ -29,10 +29,10 @@ const DEBUGGER_LINES: Partial<Record<RunEvent['type'], string>> = {
   'debug.edited': 'Edited',
 };
 
-export class Scribe {
+export class ChangeEncoder {
   readonly #masks: Masks;
-  /** What has been told of each open container since its attempt began. */
-  readonly #told = new WeakMap<BlockFrame, unknown>();
+  /** What has been reported of each open container since its attempt began. */
+  readonly #reported = new WeakMap<BlockFrame, unknown>();
 
   constructor(masks: Masks) {
     this.#masks = masks;
@@ -61,14 +61,15 @@ export class Scribe {
   }
 
   /** What a container has found out since it was last asked: the chain it built, or its size. */
-  news(frame: BlockFrame | undefined): Change | undefined {
+  newFacts(frame: BlockFrame | undefined): Change | undefined {
     if (!frame || isLeaf(frame.block.kind)) return undefined;
     const { path, block, decisions, progress } = frame;
     const built = decisions?.get('chain');
     const found = built?.status === 'completed' ? (built.output as Body) : undefined;
     const fact = found ?? (repeats(block.kind) ? progress?.total : undefined);
-    if (fact === undefined || fact === Infinity || fact === this.#told.get(frame)) return undefined;
-    this.#told.set(frame, fact);
+    if (fact === undefined || fact === Infinity || fact === this.#reported.get(frame))
+      return undefined;
+    this.#reported.set(frame, fact);
     if (typeof fact === 'number') return { type: 'facts', path, total: fact };
     if (!outlines.has(fact)) outlines.set(fact, JSON.stringify(outlineOf(fact)));
     return { type: 'facts', path, built: outlines.get(fact) };
@@ -92,7 +93,7 @@ export class Scribe {
     });
     switch (event.type) {
       case 'step.started': {
-        this.#told.delete(frame);
+        this.#reported.delete(frame);
         const kept = frame.progress !== undefined || (frame.debts?.suspended.size ?? 0) > 0;
         return block('running', { input: this.show(event.input), ...(kept && { kept }) });
       }

@@ -1,42 +1,42 @@
 import { onAbort } from '../../machines/port.js';
 
-/** Lets loops that watch a run sleep until there may be news of it. A lost ring costs only time. */
-export class Bell {
-  readonly #ears = new Map<string, Set<() => void>>();
+/** Lets loops that watch a run sleep until it may have changed. A lost notification costs only time. */
+export class ChangeListeners {
+  readonly #byRun = new Map<string, Set<() => void>>();
 
-  ring(id: string): void {
-    for (const ear of this.#ears.get(id) ?? []) ear();
+  notify(id: string): void {
+    for (const listener of this.#byRun.get(id) ?? []) listener();
   }
 
   /** Returns how to stop listening. */
-  listen(id: string, ear: () => void): () => void {
-    const ears = this.#ears.get(id) ?? new Set();
-    this.#ears.set(id, ears.add(ear));
+  listen(id: string, listener: () => void): () => void {
+    const listeners = this.#byRun.get(id) ?? new Set();
+    this.#byRun.set(id, listeners.add(listener));
     return () => {
-      if (ears.delete(ear) && ears.size === 0) this.#ears.delete(id);
+      if (listeners.delete(listener) && listeners.size === 0) this.#byRun.delete(id);
     };
   }
 
   /**
-   * Calls `look` now, after each ring and every `interval` ms, one call at a time, until it gives something.
-   * Rejects as soon as one of `signals` aborts, even while `look` hangs.
+   * Calls `check` now, after each notification and every `interval` ms, one call at a time, until it gives something.
+   * Rejects as soon as one of `signals` aborts, even while `check` hangs.
    */
   async watch<Found>(
     id: string,
     interval: number,
     signals: readonly AbortSignal[],
-    look: () => Promise<Found | undefined>,
+    check: () => Promise<Found | undefined>,
   ): Promise<Found> {
-    let rung: boolean;
+    let notified: boolean;
     let wake: (() => void) | undefined;
     let timer: NodeJS.Timeout | undefined;
-    const forget = this.listen(id, () => ((rung = true), wake?.()));
+    const forget = this.listen(id, () => ((notified = true), wake?.()));
     try {
       for (;;) {
-        rung = false;
-        const found = await unlessAborted(signals, look);
+        notified = false;
+        const found = await unlessAborted(signals, check);
         if (found !== undefined) return found;
-        if (rung) continue;
+        if (notified) continue;
         await unlessAborted(
           signals,
           () => new Promise<void>((resolve) => (timer = setTimeout((wake = resolve), interval))),

@@ -1,4 +1,4 @@
-/** Sees a run to an end: gives it its answers, heeds signals, and stops it when it cannot go on. */
+/** Takes a run to an end: gives it its answers, handles signals, and stops it when it cannot go on. */
 
 import { list, messageOf, type OpenWait, type RunResult } from '../../machines/port.js';
 import { stateOf, type Run } from '../core/index.js';
@@ -13,7 +13,7 @@ type Stop =
   | { readonly why: 'stalled'; readonly active: readonly string[] }
   | { readonly why: 'unanswered' };
 
-export interface Attended {
+export interface Supervised {
   readonly result: RunResult;
   readonly stop: Stop | undefined;
   /** What was open when the command stopped the run. */
@@ -21,26 +21,26 @@ export interface Attended {
   readonly unused: readonly Answer[];
 }
 
-interface Duties {
+interface SuperviseOptions {
   readonly answers: readonly Answer[];
   readonly stored: boolean;
   /** Whether a person can answer a wait, at a prompt or in the inspector. */
   readonly watched: () => boolean;
-  readonly say: (message: string) => void;
+  readonly notify: (message: string) => void;
 }
 
 /** A stored run is left at a wait unless a sleep, a retry or a timeout is due this soon. */
-const WORTH_STAYING_MS = 60_000;
+const MAX_TIMER_WAIT_MS = 60_000;
 /** `subscribe` would take a snapshot at every change, which costs as much as the run has open blocks. */
 const POLL_MS = 50;
 
-export async function attend(run: Run, duties: Duties): Promise<Attended> {
-  const { stored, watched, say } = duties;
-  const unused = [...duties.answers];
+export async function supervise(run: Run, options: SuperviseOptions): Promise<Supervised> {
+  const { stored, watched, notify } = options;
+  const unused = [...options.answers];
   const answering = new Set<string>();
   let stop: Stop | undefined;
   let waiting: readonly OpenWait[] = [];
-  let toldOfStaying = false;
+  let reportedTimer = false;
 
   function halt(reason: Stop, detach: boolean): void {
     if (stop) return;
@@ -69,33 +69,33 @@ export async function attend(run: Run, duties: Duties): Promise<Attended> {
     }
   }
 
-  function look(): void {
+  function stopIfUnanswerable(): void {
     answerOpenWaits();
     const { status, waiting } = run.getSnapshot();
     if (status !== 'waiting' || waiting.length === 0 || answering.size > 0 || watched()) return;
     const due = (stateOf(run)?.timers.nextAt ?? Infinity) - Date.now();
-    if (due === Infinity || (stored && due > WORTH_STAYING_MS)) {
+    if (due === Infinity || (stored && due > MAX_TIMER_WAIT_MS)) {
       halt({ why: 'unanswered' }, stored);
-    } else if (!toldOfStaying) {
-      toldOfStaying = true;
+    } else if (!reportedTimer) {
+      reportedTimer = true;
       const paths = list(waiting.map(({ path }) => path));
-      say(`There is no terminal to answer ${paths}. A timer is due in ${lengthOfTime(due)}.`);
+      notify(`There is no terminal to answer ${paths}. A timer is due in ${lengthOfTime(due)}.`);
     }
   }
 
   /** Node has nothing left to wait for, and would end the process without a word. */
   function idle(): void {
-    look();
+    stopIfUnanswerable();
     halt({ why: 'stalled', active: run.getSnapshot().active }, false);
   }
 
-  const stopHeeding = onStopSignals((signal) => {
+  const removeSignalHandlers = onStopSignals((signal) => {
     // A shutdown is not a decision to roll the work back.
     const detach = stored && signal !== 'SIGINT';
-    if (!detach) say(cancellingNotice(signal));
+    if (!detach) notify(cancellingNotice(signal));
     halt({ why: 'signal', signal }, detach);
   });
-  const poll = setInterval(look, POLL_MS).unref();
+  const poll = setInterval(stopIfUnanswerable, POLL_MS).unref();
   process.on('beforeExit', idle);
   run.on('step.waiting', answerOpenWaits);
   answerOpenWaits();
@@ -103,6 +103,6 @@ export async function attend(run: Run, duties: Duties): Promise<Attended> {
   const result = await run.result;
   clearInterval(poll);
   process.off('beforeExit', idle);
-  stopHeeding();
+  removeSignalHandlers();
   return { result, stop, waiting, unused };
 }

@@ -3,11 +3,11 @@
 import { count, isInstance, list, messageOf, quote, type OpenWait } from '../../machines/port.js';
 import { textOf } from '../node/terminal/text.js';
 import type { Request } from './arguments.js';
-import type { Attended } from './attendant.js';
 import { EXIT } from './exit-codes.js';
+import type { Supervised } from './supervise.js';
 import { codeOf, placeOf } from './thrown.js';
 
-export interface Verdict {
+export interface ExitReport {
   readonly exitCode: number;
   readonly lines: readonly string[];
 }
@@ -41,28 +41,32 @@ function describeWaits(waiting: readonly OpenWait[]): string[] {
   return abridged(lines, 'wait');
 }
 
-function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: string): Verdict {
+function mainExitReport(
+  { result, stop, waiting }: Supervised,
+  request: Request,
+  id: string,
+): ExitReport {
   const resume = resumeCommand(request, id);
   const answer = `--answer ${word(`${waiting[0]?.path}=JSON`)}`;
   const retry = request.store ? [`To run it again from there: ${resume} --retry`] : [];
-  const verdict = (exitCode: number, ...lines: string[]): Verdict => ({ exitCode, lines });
+  const exitReport = (exitCode: number, ...lines: string[]): ExitReport => ({ exitCode, lines });
 
-  if (result.status === 'completed') return verdict(EXIT.completed);
+  if (result.status === 'completed') return exitReport(EXIT.completed);
   if (result.status === 'failed') {
     const { message, cause } = result.error;
     // The chain's own schema has refused the input, which a retry would give it again.
     if (codeOf(result.error) === 'INVALID_VALUE' && result.steps.length === 0) {
-      return verdict(EXIT.refused, message, 'Start a new run with an --input that fits.');
+      return exitReport(EXIT.refused, message, 'Start a new run with an --input that fits.');
     }
     // These are mistakes in a step's code, which the message alone does not find.
     const isBug = [TypeError, ReferenceError, RangeError].some((kind) => isInstance(cause, kind));
-    return verdict(EXIT.failed, message + (isBug ? placeOf(cause) : ''), ...retry);
+    return exitReport(EXIT.failed, message + (isBug ? placeOf(cause) : ''), ...retry);
   }
   if (result.status === 'detached' && result.error) {
     const lost = `The run ${quote(id)} was broken off, and not unwound`;
     return codeOf(result.error) === 'CONFLICT'
-      ? verdict(EXIT.failed, `${lost}: another process has taken it over, or deleted it.`)
-      : verdict(EXIT.failed, `${lost}: ${messageOf(result.error)}`, `To go on: ${resume}`);
+      ? exitReport(EXIT.failed, `${lost}: another process has taken it over, or deleted it.`)
+      : exitReport(EXIT.failed, `${lost}: ${messageOf(result.error)}`, `To go on: ${resume}`);
   }
   if (result.status === 'detached') {
     const lines = [
@@ -70,33 +74,33 @@ function mainVerdict({ result, stop, waiting }: Attended, request: Request, id: 
       ...describeWaits(waiting),
       `To go on: ${resume}${waiting.length > 0 ? ` ${answer}` : ''}`,
     ];
-    if (stop?.why === 'refused') return verdict(EXIT.refused, stop.message, ...lines);
-    return verdict(EXIT.stored, ...lines);
+    if (stop?.why === 'refused') return exitReport(EXIT.refused, stop.message, ...lines);
+    return exitReport(EXIT.stored, ...lines);
   }
   switch (stop?.why) {
     case 'refused':
-      return verdict(EXIT.refused, stop.message, 'The run was cancelled.');
+      return exitReport(EXIT.refused, stop.message, 'The run was cancelled.');
     case 'unanswered':
-      return verdict(
+      return exitReport(
         EXIT.failed,
         'The run was cancelled, since there is no terminal to ask on.',
         ...describeWaits(waiting),
         `Add ${answer}, or --store runs.db to answer later.`,
       );
     case 'stalled':
-      return verdict(
+      return exitReport(
         EXIT.failed,
         `The run was cancelled, since ${list(stop.active)} awaits a promise that nothing is left to settle.`,
         ...retry,
       );
     default:
-      return verdict(EXIT.cancelled, 'Cancelled.', ...retry);
+      return exitReport(EXIT.cancelled, 'Cancelled.', ...retry);
   }
 }
 
-export function verdictOn(attended: Attended, request: Request, id: string): Verdict {
-  const { exitCode, lines } = mainVerdict(attended, request, id);
-  const { result, unused } = attended;
+export function exitReportFor(supervised: Supervised, request: Request, id: string): ExitReport {
+  const { exitCode, lines } = mainExitReport(supervised, request, id);
+  const { result, unused } = supervised;
   // A run that completed has absorbed its errors; in any other, an undo may have failed.
   const errors = result.status === 'completed' ? [] : result.errors.toReversed();
   const also = errors.map(({ message }) => `Also: ${message}`);

@@ -1,5 +1,5 @@
 /**
- * One turn of a run on a worker, from taking its job to giving it back.
+ * Processes a run's job once, from taking it to giving it back.
  *
  *   open ─▶ drive ─┬─ the run ends ────────▶ the job completes
  *                  ├─ it only waits ───────▶ detach; the job is delayed until its next timer
@@ -7,13 +7,13 @@
  *                  └─ an error ────────────▶ the job is delayed, longer each time
  *
  * The store is always written before the job is moved. If the move is lost, BullMQ finds the job stalled,
- * and the next turn comes to the same end.
+ * and the next worker comes to the same end.
  */
 
 import { DelayedError } from 'bullmq';
 import { list, messageOf, quote, RestoreError, type RunState } from '../../machines/port.js';
 import { open, stateOf, type Run } from '../core/index.js';
-import { isLive } from './courier.js';
+import { isLive } from './delivery.js';
 import { Inbox } from './inbox.js';
 import type { RunJob } from './jobs.js';
 import type { WorkerSettings } from './options.js';
@@ -24,10 +24,10 @@ const LONGEST_DELAY = 86_400_000;
 /** In poll intervals. */
 export const LONGEST_BACKOFF = 60;
 
-/** When the run needs its next turn. */
+/** When the job is next to be processed. */
 type Next = number | 'now' | 'never';
 
-export class Turn {
+export class RunProcessor {
   readonly #queues: Queues;
   readonly #settings: WorkerSettings;
   readonly #job: RunJob;
@@ -44,12 +44,12 @@ export class Turn {
   }
 
   /** As BullMQ wants of a processor: resolves if the job is done, and else throws a `DelayedError`. */
-  async take(): Promise<void> {
-    const { id, chain, setbacks } = this.#job.data;
+  async process(): Promise<void> {
+    const { id, chain, setbacks: failures } = this.#job.data;
     try {
       const next = await this.#open();
-      if (next === 'never') return await this.#queues.ring(id);
-      if (setbacks) await this.#job.updateData({ id, chain });
+      if (next === 'never') return await this.#queues.publishChange(id);
+      if (failures) await this.#job.updateData({ id, chain });
       await this.#giveBack(next).catch(this.#queues.report);
     } catch (error) {
       await this.#backOff(error).catch(this.#queues.report);
@@ -81,16 +81,16 @@ export class Turn {
 
   async #drive(run: Run): Promise<Next> {
     const { poll, linger, onRun } = this.#settings;
-    const { bell, report } = this.#queues;
+    const { listeners, report } = this.#queues;
     const state = stateOf(run) as RunState;
     const over = new AbortController();
     let next: Next = 'now';
-    let considering = false;
+    let idleCheckPending = false;
 
     // A failed save is the run's result too.
     const detach = (): void => void run.detach().catch(() => undefined);
-    const parkIfIdle = (): void => {
-      considering = false;
+    const detachIfIdle = (): void => {
+      idleCheckPending = false;
       const { status, gate, timers, ending } = state;
       const idle = status === 'paused' || (status === 'waiting' && gate.onlyWaits);
       const dueIn = (timers.nextAt ?? Infinity) - Date.now();
@@ -99,15 +99,17 @@ export class Turn {
       detach();
     };
     // From a timer, since between two microtasks a run may be idle only for the moment.
-    const consider = (): void => {
-      if (!considering) setTimeout(parkIfIdle);
-      considering = true;
+    const scheduleIdleCheck = (): void => {
+      if (!idleCheckPending) setTimeout(detachIfIdle);
+      idleCheckPending = true;
     };
 
     if (this.#stop.aborted) detach();
     this.#stop.addEventListener('abort', detach, { signal: over.signal });
     new Promise((resolve) => resolve(onRun?.(run))).catch(report);
-    run.subscribe(({ status }) => (status === 'waiting' || status === 'paused') && consider());
+    run.subscribe(
+      ({ status }) => (status === 'waiting' || status === 'paused') && scheduleIdleCheck(),
+    );
 
     let fetched = true;
     let serving: Promise<unknown> | undefined;
@@ -116,11 +118,11 @@ export class Turn {
       fetched = false;
       await this.#inbox.serve(run);
     };
-    const look = async (): Promise<undefined> => {
+    const check = async (): Promise<undefined> => {
       await (serving = serve().catch((error) => state.result ?? report(error)));
-      consider();
+      scheduleIdleCheck();
     };
-    bell.watch(run.id, poll, [over.signal], look).catch(() => undefined);
+    listeners.watch(run.id, poll, [over.signal], check).catch(() => undefined);
 
     const result = await run.result;
     over.abort();
@@ -143,8 +145,8 @@ export class Turn {
 
   async #backOff(error: unknown): Promise<void> {
     const job = this.#job;
-    const { id, chain, setbacks = 0, refusal: before } = job.data;
-    const delay = this.#settings.poll * Math.min(2 ** setbacks, LONGEST_BACKOFF);
+    const { id, chain, setbacks: failures = 0, refusal: before } = job.data;
+    const delay = this.#settings.poll * Math.min(2 ** failures, LONGEST_BACKOFF);
     const refusal =
       error instanceof RestoreError
         ? { message: error.message, code: error.code, count: (before?.count ?? 0) + 1 }
@@ -153,7 +155,7 @@ export class Turn {
     this.#queues.report(new Error(message, { cause: error }));
     // The job may be left from a run that was deleted, whose id a run of another chain now has.
     const stored = refusal && (await this.#settings.store.read(id).catch(this.#queues.report));
-    await job.updateData({ id, chain: stored?.chain ?? chain, setbacks: setbacks + 1, refusal });
+    await job.updateData({ id, chain: stored?.chain ?? chain, setbacks: failures + 1, refusal });
     await job.moveToDelayed(Date.now() + delay, job.token);
   }
 }

@@ -1,37 +1,37 @@
 import { onAbort } from '../../machines/port.js';
 import { createHandle, type Prepared, type Run } from '../core/index.js';
-import type { Ranked } from './line.js';
+import type { Ranked } from './priority-heap.js';
 
-/** What a queue has to hear of a run that has not had its turn. */
-export interface Desk {
+/** What a queue has to know of a run that has not started. */
+export interface QueueListener {
   /** It is paused, and is to be passed over. */
-  standAside(ticket: Ticket): void;
-  comeBack(ticket: Ticket): void;
+  onPaused(entry: QueuedRun): void;
+  onResumed(entry: QueuedRun): void;
   /** It was cancelled, and needs no turn. */
-  leave(ticket: Ticket): void;
+  dequeue(entry: QueuedRun): void;
 }
 
 /**
  * A submitted run. Its actor is not started before its turn, so no timeout runs. Such an actor only
  * stores events, and until then the commands therefore go straight to the run's state.
  */
-export class Ticket implements Ranked {
+export class QueuedRun implements Ranked {
   readonly priority: number;
   readonly arrival: number;
   readonly run: Run;
   readonly #prepared: Prepared;
-  readonly #desk: Desk;
+  readonly #listener: QueueListener;
   readonly #forgetSignal: (() => void) | undefined;
   #started = false;
 
-  constructor(prepared: Prepared, rank: Ranked, desk: Desk) {
+  constructor(prepared: Prepared, rank: Ranked, listener: QueueListener) {
     const { state, actor } = prepared;
     const { signal } = state.settings;
     const handle = createHandle(state, actor);
     this.priority = rank.priority;
     this.arrival = rank.arrival;
     this.#prepared = prepared;
-    this.#desk = desk;
+    this.#listener = listener;
     this.run = {
       ...handle,
       pause: (options) => (this.#queued ? this.#pause() : handle.pause(options)),
@@ -62,7 +62,7 @@ export class Ticket implements Ranked {
   }
 
   /** Cancels it if it is queued or in a retry delay, and otherwise as soon as it comes to one. */
-  giveWay(reason: string): void {
+  cancelWhenReplaceable(reason: string): void {
     const { open } = this.#prepared.state.record;
     const cancel = (): void => this.run.cancel(reason);
     if (!this.#started || [...open].some(({ entry }) => entry?.status === 'retrying')) cancel();
@@ -72,21 +72,21 @@ export class Ticket implements Ranked {
   #pause(): void {
     const { state } = this.#prepared;
     state.gate.pause(false);
-    this.#desk.standAside(this);
+    this.#listener.onPaused(this);
     state.rest();
   }
 
   #resume(): void {
     const { state } = this.#prepared;
     state.gate.resume();
-    this.#desk.comeBack(this);
+    this.#listener.onResumed(this);
     state.rest();
   }
 
   /** The statechart still has to reach its end. It runs nothing on the way, so it takes no slot. */
   #cancel(reason: unknown): void {
     this.#prepared.state.cancel(reason);
-    this.#desk.leave(this);
+    this.#listener.dequeue(this);
     this.start();
   }
 }
