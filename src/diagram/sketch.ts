@@ -24,23 +24,22 @@ interface Place {
 
 type Way = Partial<Pick<Edge, 'label' | 'stroke' | 'back'>>;
 
-const SHAPES: Partial<Record<string, Shape>> = {
-  step: 'step',
-  sleep: 'wait',
-  waitFor: 'wait',
-  dynamic: 'dynamic',
-  branch: 'choice',
-  race: 'choice',
-};
+function shapeOf({ isCall, waitsFor, builds, picksOne }: BlockOutline): Shape {
+  if (isCall) return 'step';
+  if (waitsFor) return 'wait';
+  if (builds) return 'dynamic';
+  return picksOne ? 'choice' : 'head';
+}
 
 const proseLines = (text = ''): string[] => toLines(text.replace(/\s+/g, ' ').trim());
 
 const statusLines = (mark: Mark | undefined): string[] => phraseLines(mark?.phrases ?? [], ', ');
 
-function detailsOf({ kind, attempts, notes, bodies, tags, description }: BlockOutline): string[] {
+function detailsOf(block: BlockOutline): string[] {
+  const { kind, isCall, attempts, notes, bodies, tags, description } = block;
   const own = bodies.find(({ arm }) => arm === undefined)?.chain;
   const facts = [
-    kind !== 'step' && kind,
+    !isCall && kind,
     own !== undefined && `chain ${own}`,
     attempts !== undefined && (attempts === null ? 'endless retry' : count(attempts, 'attempt')),
     ...notes,
@@ -113,7 +112,7 @@ class Sketch {
 
     const mark = this.#marks && (this.#marks.get(path) ?? UNREACHED);
     const entry = this.node(parts, {
-      shape: SHAPES[block.kind] ?? 'head',
+      shape: shapeOf(block),
       title: toLines(block.name),
       details: [...detailsOf(block), ...statusLines(mark)],
       tone: mark?.tone,
@@ -134,15 +133,21 @@ class Sketch {
     const [body] = block.bodies;
     if (!body) return head;
     if (body.arm !== undefined) return this.#arms(block.bodies, place, head);
-    if (block.kind === 'graph' || block.kind === 'flow') return this.#net(block, body, place, head);
+    if (block.holds === 'nodes' || block.holds === 'visits')
+      return this.#net(block, body, place, head);
     const exit = this.body(body, place, head);
-    if (block.kind === 'loop')
+    if (block.holds === 'rounds')
       this.join(exit, head, { label: ['next round'], stroke: 'dashed', back: true });
     return exit;
   }
 
   /** The nodes of a graph or a flow, which edges join in place of their order. */
-  #net({ kind, edges }: BlockOutline, { blocks }: BodyOutline, place: Place, head: string): string {
+  #net(
+    { holds, edges }: BlockOutline,
+    { blocks }: BodyOutline,
+    place: Place,
+    head: string,
+  ): string {
     const nodes = new Map(
       blocks.map((node, position) => [node.name, { ...this.#block(node, place), position }]),
     );
@@ -151,7 +156,7 @@ class Sketch {
     const targets = new Set(edges.map(({ to }) => to));
 
     for (const [name, { entry, exit, position }] of nodes) {
-      if (kind === 'flow' ? position === 0 : !targets.has(name)) this.join(head, entry);
+      if (holds === 'visits' ? position === 0 : !targets.has(name)) this.join(head, entry);
       const ways = edges
         .filter(({ from }) => from === name)
         .map((edge) => {
@@ -164,7 +169,7 @@ class Sketch {
       }
     }
     if (nodes.size === 0) this.join(head, end);
-    else if (kind === 'flow' && !targets.has(null)) {
+    else if (holds === 'visits' && !targets.has(null)) {
       this.join(head, end, { label: ['no route ends it'], stroke: 'dashed' });
     }
     return end;

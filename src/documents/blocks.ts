@@ -4,16 +4,16 @@
  */
 
 import { andThen, isPlainObject, messageOf, quote, type StepContext } from '../../machines/port.js';
-import { toAction, toChoice, toQuestion, toValue } from './callbacks.js';
 import type { Wanted } from './cel/expression.js';
-import type { BlockDocument, BodyDocument } from './document.js';
-import type { Path } from './error.js';
-import { mapValues, withoutUndefined } from './json.js';
+import { moment } from './format/terms.js';
 import { checkFlow, checkGraph, checkNames } from './links.js';
-import { A_CHAIN, A_WRAPPER, lookUp } from './lookup.js';
-import { A_LENGTH, eachOf, toCount, toPolicy, toSchema } from './options.js';
-import type { Scope } from './scope.js';
-import { moment } from './terms.js';
+import type { BlockDocument, BodyDocument } from './model/document.js';
+import { mapValues, withoutUndefined } from './model/json.js';
+import type { Scope } from './model/scope.js';
+import type { Path } from './problems/error.js';
+import { toAction, toChoice, toQuestion, toValue } from './read/callbacks.js';
+import { A_CHAIN, A_WRAPPER, lookUp } from './read/lookup.js';
+import { A_LENGTH, eachOf, toCount, toPolicy, toSchema } from './read/options.js';
 
 /** A chain, an inline body or the nodes of a graph or flow, with the types erased. */
 type Writer = Record<string, (...args: unknown[]) => unknown>;

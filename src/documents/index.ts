@@ -1,6 +1,6 @@
-export type { BlockDocument, ChainDocument } from './document.js';
-export { DocumentError, type DocumentProblem } from './error.js';
-export { toDocument } from './export/to-document.js';
-export { documentJsonSchema } from './format.js';
+export type { BlockDocument, ChainDocument } from './model/document.js';
+export { DocumentError, type DocumentProblem } from './problems/error.js';
+export { toDocument } from './to-document.js';
+export { documentJsonSchema } from './chain-format.js';
 export { loadChain, type LoadOptions } from './load.js';
-export { defineRegistry, type Registry, type StepFactory } from './registry.js';
+export { defineRegistry, type Registry, type StepFactory } from './model/registry.js';

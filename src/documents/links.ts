@@ -4,11 +4,11 @@
  */
 
 import { isPlainObject, quote } from '../../machines/port.js';
-import type { BlockDocument } from './document.js';
-import type { Path } from './error.js';
-import { suggest } from './nearest.js';
-import { eachOf } from './options.js';
-import type { Problems } from './problems.js';
+import type { BlockDocument } from './model/document.js';
+import type { Path } from './problems/error.js';
+import { suggest } from './problems/nearest.js';
+import type { Problems } from './problems/problems.js';
+import { eachOf } from './read/options.js';
 
 /** A block that did not fit the format is `undefined`, and so is a name that did not. */
 type Blocks = readonly (Partial<BlockDocument> | undefined)[];

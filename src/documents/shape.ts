@@ -7,11 +7,11 @@
 
 import * as z from 'zod';
 import { isPlainObject, list, quote } from '../../machines/port.js';
-import type { Path } from './error.js';
-import { found, mapValues } from './json.js';
-import { nearest } from './nearest.js';
-import type { Problems } from './problems.js';
-import { IGNORED, UNLIMITED } from './terms.js';
+import { IGNORED, UNLIMITED } from './format/terms.js';
+import { found, mapValues } from './model/json.js';
+import type { Path } from './problems/error.js';
+import { nearest } from './problems/nearest.js';
+import type { Problems } from './problems/problems.js';
 import { fixForKey, keyMeant } from './unknown-key.js';
 
 type Type = z.core.$ZodType;

@@ -1,8 +1,8 @@
 /** From a file as it was saved to the text that the parser reads, with lines and columns intact. */
 
 import { encodingOf, positionAfter } from '../text/text-file.js';
-import { figure, MAX_SIZE } from './limits.js';
-import type { Problems } from './problems.js';
+import { figure, MAX_SIZE } from './problems/limits.js';
+import type { Problems } from './problems/problems.js';
 
 function decode(bytes: Uint8Array, problems: Problems): string {
   const encoding = encodingOf(bytes);

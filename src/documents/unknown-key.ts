@@ -1,7 +1,7 @@
 /** What a key that the format does not have was meant to be. */
 
 import { quote } from '../../machines/port.js';
-import { nearest, suggest } from './nearest.js';
+import { nearest, suggest } from './problems/nearest.js';
 
 /** What other tools call our keys. */
 const ALSO_CALLED: Record<string, string[]> = {

@@ -6,10 +6,17 @@
 import * as YAML from 'yaml';
 import { isPlainObject, quote } from '../../machines/port.js';
 import type { Position } from '../text/text-file.js';
-import type { Path } from './error.js';
-import { Budget, MAX_NESTING, MAX_PROBLEMS, MAX_VALUES, TOO_DEEP, TOO_MANY } from './limits.js';
-import { suggest } from './nearest.js';
-import type { Problems, Spot } from './problems.js';
+import type { Path } from './problems/error.js';
+import {
+  Budget,
+  MAX_NESTING,
+  MAX_PROBLEMS,
+  MAX_VALUES,
+  TOO_DEEP,
+  TOO_MANY,
+} from './problems/limits.js';
+import { suggest } from './problems/nearest.js';
+import type { Problems, Spot } from './problems/problems.js';
 
 /** Offsets in the text. */
 interface Place {

@@ -1,7 +1,7 @@
 import { is } from '../core/index.js';
 import { Feed, FEED, type AnyRun, type FeedOptions } from './feed/feed.js';
-import { Session, type Theme } from './viewer/session.js';
 import { showViewer } from './viewer/show.js';
+import { Session, type Theme } from './viewer/state/session.js';
 
 export interface InspectorOptions extends FeedOptions {
   /** Default: as the browser prefers. */

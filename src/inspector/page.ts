@@ -1,8 +1,8 @@
 /** The script of the page that `startInspector` serves: the viewer, on a WebSocket. */
 
-import { GONE } from './protocol.js';
-import { Session } from './viewer/session.js';
+import { GONE } from './protocol/messages.js';
 import { showViewer } from './viewer/show.js';
+import { Session } from './viewer/state/session.js';
 
 const FIRST_DELAY_MS = 200;
 const LONGEST_DELAY_MS = 3000;

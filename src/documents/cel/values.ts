@@ -17,7 +17,7 @@ import {
   isSet,
   messageOf,
 } from '../../../machines/port.js';
-import { mapValues } from '../json.js';
+import { mapValues } from '../model/json.js';
 
 const originals = new WeakMap<object, unknown>();
 

@@ -2,8 +2,8 @@
 
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
 import type { Schema } from '../../../machines/port.js';
-import type { Json } from '../marks.js';
-import type { Wait } from '../protocol.js';
+import type { Json } from '../protocol/marks.js';
+import type { Wait } from '../protocol/messages.js';
 
 type Hints = Pick<Wait, 'choices' | 'template'>;
 

@@ -11,9 +11,9 @@ import {
   type WaitBlock,
 } from '../../../machines/port.js';
 import { outlineOf } from '../../outline/outline.js';
-import type { Masks } from '../masks.js';
-import { clip, preview } from '../preview.js';
-import type { BlockEntry, Change, RunEntry, Shown, Wait } from '../protocol.js';
+import type { Masks } from '../protocol/masks.js';
+import type { BlockEntry, Change, RunEntry, Shown, Wait } from '../protocol/messages.js';
+import { clip, preview } from '../protocol/preview.js';
 import { hintsFor } from './answer-hints.js';
 
 const outlines = new WeakMap<Body, string>();

@@ -5,12 +5,12 @@ import {
   type BlockFrame,
   type RunState,
 } from '../../../machines/port.js';
-import type { Json } from '../marks.js';
-import type { Masks } from '../masks.js';
-import { preview } from '../preview.js';
+import type { Json } from '../protocol/marks.js';
+import type { Masks } from '../protocol/masks.js';
+import { preview } from '../protocol/preview.js';
+import type { Command } from '../protocol/requests.js';
 import { applyEdit } from './edit.js';
 import type { Recorder } from './recorder.js';
-import type { Command } from './requests.js';
 
 function parse(text: string, what: string): Json {
   try {

@@ -1,11 +1,11 @@
 import { messageOf } from '../../../machines/port.js';
-import type { Masks } from '../masks.js';
-import { clip } from '../preview.js';
-import type { Entry, Message, Update } from '../protocol.js';
+import type { Masks } from '../protocol/masks.js';
+import type { Entry, Message, Update } from '../protocol/messages.js';
+import { clip } from '../protocol/preview.js';
+import { toRequest } from '../protocol/requests.js';
 import { sizeOf } from '../recording/recording.js';
 import { applyCommand } from './commands.js';
 import type { Recorder } from './recorder.js';
-import { toRequest } from './requests.js';
 
 /** An update takes entries until they are about this large, so no one update holds up either side. */
 const UPDATE_SIZE = 500_000;

@@ -6,7 +6,7 @@ import {
   type RunState,
   type StepRecord,
 } from '../../../machines/port.js';
-import type { Change, Entry, Wait } from '../protocol.js';
+import type { Change, Entry, Wait } from '../protocol/messages.js';
 import { prefixesOf } from '../recording/paths.js';
 import { shortText, type ChangeEncoder } from './change-encoder.js';
 

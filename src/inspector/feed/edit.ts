@@ -4,7 +4,7 @@
  */
 
 import { isPlainObject, quote } from '../../../machines/port.js';
-import { hasMarks, isJsonObject, MORE_KEY, type Json } from '../marks.js';
+import { hasMarks, isJsonObject, MORE_KEY, type Json } from '../protocol/marks.js';
 
 const same = (a: Json | undefined, b: Json | undefined): boolean =>
   JSON.stringify(a) === JSON.stringify(b);

@@ -1,5 +1,5 @@
 import { is, requireRun, type Run } from '../../core/index.js';
-import { redact, toMasks, type Masks, type Redact } from '../masks.js';
+import { redact, toMasks, type Masks, type Redact } from '../protocol/masks.js';
 import { MAX_SIZE } from '../recording/recording.js';
 import { Connection } from './connection.js';
 import { Recorder } from './recorder.js';

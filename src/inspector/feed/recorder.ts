@@ -1,8 +1,8 @@
 import type { Observation, RunState } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
 import { outlineOf, type BodyOutline } from '../../outline/outline.js';
-import type { Masks } from '../masks.js';
-import type { Breakpoint, Change, Opening, RunRow } from '../protocol.js';
+import type { Masks } from '../protocol/masks.js';
+import type { Breakpoint, Change, Opening, RunRow } from '../protocol/messages.js';
 import { Recording } from '../recording/recording.js';
 import { ChangeEncoder } from './change-encoder.js';
 import { earlierEntries } from './earlier.js';

@@ -1,7 +1,7 @@
 /** What is known of one block at one moment. It is plain data, so it can be cloned and sent. */
 
 import type { StepStatus } from '../../../machines/port.js';
-import type { BlockEntry, Facts, HookEntry, Line, Shown, Wait } from '../protocol.js';
+import type { BlockEntry, Facts, HookEntry, Line, Shown, Wait } from '../protocol/messages.js';
 import type { Items } from './items.js';
 import { itemPositionOf, type ItemPosition } from './paths.js';
 

@@ -1,6 +1,6 @@
 /** The items of a `forEach`, the rounds of a loop or the visits of a flow, and their counts. */
 
-import type { BlockEntry } from '../protocol.js';
+import type { BlockEntry } from '../protocol/messages.js';
 import type { ItemPosition } from './paths.js';
 
 export const ITEM_STATUSES = [

@@ -1,5 +1,5 @@
 import { deepCopy } from '../../../machines/port.js';
-import type { Entry, HeldEntry, RunEntry, Shown } from '../protocol.js';
+import type { Entry, HeldEntry, RunEntry, Shown } from '../protocol/messages.js';
 import {
   addLine,
   changeHook,

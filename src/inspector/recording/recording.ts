@@ -1,4 +1,4 @@
-import type { Entry } from '../protocol.js';
+import type { Entry } from '../protocol/messages.js';
 import { Moment } from './moment.js';
 
 /** The most that all the recordings of one inspector hold, roughly in characters. */

@@ -3,16 +3,16 @@
 import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
 import { Chart } from './chart/chart.js';
-import { Button } from './controls.js';
-import { Icon } from './icon.js';
 import { Panel } from './panel/panel.js';
 import { RunList } from './run-list.js';
-import { sceneOf } from './scene.js';
-import type { Link, Session } from './session.js';
 import { Slider } from './slider.js';
+import { sceneOf } from './state/scene.js';
+import type { Link, Session } from './state/session.js';
 import { Timeline } from './timeline.js';
 import { Toolbar } from './toolbar.js';
-import { useSize } from './use-size.js';
+import { Button } from './ui/controls.js';
+import { Icon } from './ui/icon.js';
+import { useSize } from './ui/use-size.js';
 
 /** Below this width the panel goes under the chart, and takes the timeline in. */
 const NARROW = 760;

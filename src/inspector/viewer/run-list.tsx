@@ -2,11 +2,11 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { moved } from './arrows.js';
-import { clockTime, duration, shortId } from './format.js';
-import { Icon } from './icon.js';
-import type { Session } from './session.js';
-import { LOOKS } from './status.js';
+import type { Session } from './state/session.js';
+import { moved } from './ui/arrows.js';
+import { clockTime, duration, shortId } from './ui/format.js';
+import { Icon } from './ui/icon.js';
+import { LOOKS } from './ui/status.js';
 
 export function RunList({ session }: { session: Session }): JSX.Element {
   const ref = useRef<HTMLDivElement>(null);

@@ -2,7 +2,7 @@
 /** @jsxImportSource preact */
 import { render } from 'preact';
 import { App } from './app.js';
-import type { Session } from './session.js';
+import type { Session } from './state/session.js';
 import { BASE } from './styles/base.js';
 import { CHART } from './styles/chart.js';
 import { PANES } from './styles/panes.js';

@@ -1,11 +1,11 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import type { Entry } from '../protocol.js';
-import { Button } from './controls.js';
-import { duration } from './format.js';
-import type { Parts } from './parts.js';
-import { LOOKS } from './status.js';
+import type { Entry } from '../protocol/messages.js';
+import type { Parts } from './state/parts.js';
+import { Button } from './ui/controls.js';
+import { duration } from './ui/format.js';
+import { LOOKS } from './ui/status.js';
 
 function describe(entry: Entry | undefined): string {
   switch (entry?.type) {

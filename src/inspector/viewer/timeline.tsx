@@ -2,27 +2,20 @@
 /** @jsxImportSource preact */
 import type { CSSProperties, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { BlockState, Span } from '../recording/block-state.js';
-import { moved } from './arrows.js';
-import { clamp } from './clamp.js';
-import { Button } from './controls.js';
-import { duration, number } from './format.js';
-import { Icon } from './icon.js';
-import type { Parts } from './parts.js';
-import { LOOKS, statusOf, timeTaken } from './status.js';
-import { useSize } from './use-size.js';
+import type { BlockState } from '../recording/block-state.js';
+import type { Parts } from './state/parts.js';
+import { moved } from './ui/arrows.js';
+import { clamp } from './ui/clamp.js';
+import { Button } from './ui/controls.js';
+import { duration, number } from './ui/format.js';
+import { Icon } from './ui/icon.js';
+import { LOOKS, spanName, statusOf, timeTaken } from './ui/status.js';
+import { useSize } from './ui/use-size.js';
 
 const ROW = 24;
 const TICKS = [0, 0.25, 0.5, 0.75, 1];
 
 type Place = (from: number, to: number) => CSSProperties;
-
-export const spanName = ({ hook, attempt }: Span): string =>
-  hook
-    ? { undo: 'Undo', cleanup: 'Cleanup' }[hook]
-    : attempt > 0
-      ? `Attempt ${attempt}`
-      : 'No attempt';
 
 function Bars({
   block,

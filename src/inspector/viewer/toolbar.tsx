@@ -1,10 +1,10 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { Badge, Button } from './controls.js';
-import { shortId } from './format.js';
-import { Icon } from './icon.js';
-import type { Session } from './session.js';
+import type { Session } from './state/session.js';
+import { Badge, Button } from './ui/controls.js';
+import { shortId } from './ui/format.js';
+import { Icon } from './ui/icon.js';
 
 function Commands({ session }: { session: Session }): JSX.Element {
   const { run, held } = session.watched?.head.whole ?? {};

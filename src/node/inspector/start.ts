@@ -1,6 +1,6 @@
 import { is } from '../../core/index.js';
 import { Feed, FEED, type AnyRun, type FeedOptions } from '../../inspector/feed/feed.js';
-import { port, startGuardedServer } from '../guarded-server.js';
+import { port, startGuardedServer } from '../server/guarded-server.js';
 import { pageScript } from './page-script.js';
 
 export interface InspectorServerOptions extends FeedOptions {

@@ -52,7 +52,7 @@ const MARKS: Partial<Record<StepStatus | RunStatus, Span>> = {
 };
 /** Statuses that a mark alone does not tell, least of all without colour. */
 const SPELLED = new Set<string>(['skipped', 'blocked', 'failed', 'cancelled', 'undone']);
-const UNITS: Record<string, string> = { loop: 'round', flow: 'visit' };
+const UNITS: Record<string, string> = { rounds: 'round', visits: 'visit' };
 
 function markOf(status: StepStatus | RunStatus, { now, snapshot }: Moment): Span {
   const spinner: Span = [SPINNER.charAt(Math.floor(now / FRAME_MS) % SPINNER.length), 'cyan'];
@@ -97,7 +97,7 @@ function notesOf(node: TreeNode, { body, now }: Moment): Span[] {
     note(status === 'retrying' ? `again in ${left}` : `${left} left`, 'cyan');
   }
   if (status === 'running' && progress !== undefined) note(percent(progress), 'cyan');
-  if (items > 0) note(count(items, UNITS[known?.kind.name ?? ''] ?? 'item'), 'dim');
+  if (items > 0) note(count(items, UNITS[known?.kind.holds ?? ''] ?? 'item'), 'dim');
   if (node.failures > 0) note(`${node.failures} failed`, 'red');
   // The block in which a failure began says why.
   if (message && !(status === 'failed' && children.size > 0 && failsWithin(node))) {

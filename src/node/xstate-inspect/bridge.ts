@@ -1,8 +1,8 @@
 /** A server that speaks the protocol of `@xstate/inspect`, which itself runs only on XState 4. */
 
 import { is, requireRun, type Run } from '../../core/index.js';
-import { redact, toMasks, type Redact } from '../../inspector/masks.js';
-import { port, startGuardedServer } from '../guarded-server.js';
+import { redact, toMasks, type Redact } from '../../inspector/protocol/masks.js';
+import { port, startGuardedServer } from '../server/guarded-server.js';
 import { applyCommand, readMessage } from './commands.js';
 import { Services } from './services.js';
 

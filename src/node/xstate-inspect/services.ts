@@ -10,8 +10,8 @@ import {
 } from 'xstate';
 import type { RunState } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
-import type { Masks } from '../../inspector/masks.js';
-import type { Peer } from '../guarded-server.js';
+import type { Masks } from '../../inspector/protocol/masks.js';
+import type { Peer } from '../server/guarded-server.js';
 import { envelopeOf, machineText, stateText, type Envelope } from './version4.js';
 
 type Inspection = Extract<InspectionEvent, { type: '@xstate.event' | '@xstate.snapshot' }>;

@@ -2,8 +2,8 @@
 
 import type { AnyEventObject, AnyMachineSnapshot, AnyStateMachine } from 'xstate';
 import type { Named, State, Transition } from '../../../machines/port.js';
-import type { Masks } from '../../inspector/masks.js';
-import { preview } from '../../inspector/preview.js';
+import type { Masks } from '../../inspector/protocol/masks.js';
+import { preview } from '../../inspector/protocol/preview.js';
 
 /** Version 4 calls an event with its envelope an SCXML event. */
 export interface Envelope {

@@ -1,5 +1,5 @@
-import { clamp } from '../clamp.js';
-import type { Size } from '../use-size.js';
+import { clamp } from '../ui/clamp.js';
+import type { Size } from '../ui/use-size.js';
 import type { Rect } from './shape.js';
 
 /** A point of the drawing is shown at `x + scale * its x`, and likewise for y. */

@@ -2,11 +2,11 @@
 /** @jsxImportSource preact */
 import type { CSSProperties, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { Button } from '../controls.js';
-import { Icon } from '../icon.js';
-import type { Parts } from '../parts.js';
-import type { View } from '../scene.js';
-import { LOOKS, statusLine } from '../status.js';
+import type { Parts } from '../state/parts.js';
+import type { View } from '../state/scene.js';
+import { Button } from '../ui/controls.js';
+import { Icon } from '../ui/icon.js';
+import { LOOKS, statusLine } from '../ui/status.js';
 import { ItemPicker } from './item-picker.js';
 import type { Card as Placed, Rect } from './shape.js';
 
@@ -79,7 +79,7 @@ export function Card({
           <Icon name={icon} />
           <span class="title">
             <span class="name">{block.name}</span>
-            {block.kind !== 'step' && <span class="kind">{block.kind}</span>}
+            {!block.isCall && <span class="kind">{block.kind}</span>}
           </span>
           <span class="line">{line}</span>
         </button>

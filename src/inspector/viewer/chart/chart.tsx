@@ -2,12 +2,12 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { moved } from '../arrows.js';
-import { Button } from '../controls.js';
-import type { Parts } from '../parts.js';
-import type { Scene } from '../scene.js';
-import type { Status } from '../status.js';
-import { useSize } from '../use-size.js';
+import type { Parts } from '../state/parts.js';
+import type { Scene } from '../state/scene.js';
+import { moved } from '../ui/arrows.js';
+import { Button } from '../ui/controls.js';
+import type { Status } from '../ui/status.js';
+import { useSize } from '../ui/use-size.js';
 import { fit, pan, readable, reveal, zoom, type Camera } from './camera.js';
 import { Drawing } from './drawing.js';
 import { useGestures } from './gestures.js';

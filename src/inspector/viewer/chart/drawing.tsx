@@ -2,8 +2,8 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Parts } from '../parts.js';
-import { LOOKS } from '../status.js';
+import type { Parts } from '../state/parts.js';
+import { LOOKS } from '../ui/status.js';
 import { boxStyle, Card } from './card.js';
 import type { Dot, Edge, Label, Shape } from './shape.js';
 import { strokesOf } from './strokes.js';

@@ -2,15 +2,15 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { ITEM_STATUSES, nextItem } from '../../recording/items.js';
-import { clamp } from '../clamp.js';
-import { Button } from '../controls.js';
-import { number } from '../format.js';
-import { Icon } from '../icon.js';
-import type { Parts } from '../parts.js';
-import type { View } from '../scene.js';
-import { LOOKS } from '../status.js';
+import type { Parts } from '../state/parts.js';
+import type { View } from '../state/scene.js';
+import { clamp } from '../ui/clamp.js';
+import { Button } from '../ui/controls.js';
+import { number } from '../ui/format.js';
+import { Icon } from '../ui/icon.js';
+import { LOOKS } from '../ui/status.js';
 
-const NOUNS: Record<string, string> = { loop: 'Round', flow: 'Visit' };
+const NOUNS: Record<string, string> = { rounds: 'Round', visits: 'Visit' };
 
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact' });
 
@@ -20,7 +20,7 @@ type Props = Omit<Parts, 'scene'> & { view: View; tabIndex: number };
 export function ItemPicker({ session, watched: { choices }, view, tabIndex }: Props): JSX.Element {
   const { block, state, path, index } = view;
   const { items, total } = state ?? {};
-  const noun = NOUNS[block.kind] ?? 'Item';
+  const noun = NOUNS[block.holds ?? ''] ?? 'Item';
   const of = `${noun.toLowerCase()} of ${block.name}`;
   const last = Math.max(items?.latest ?? 0, index);
   const pick = (to: number | undefined): void =>

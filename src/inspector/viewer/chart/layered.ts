@@ -5,9 +5,9 @@
  */
 
 import { Graph, layout } from '@dagrejs/dagre';
-import { clamp } from '../clamp.js';
+import { clamp } from '../ui/clamp.js';
 import { labelOf } from './measure.js';
-import { moveParts, type Label, type IsLit, type Part, type Point, type Shape } from './shape.js';
+import { moveParts, type IsLit, type Label, type Part, type Point, type Shape } from './shape.js';
 
 export interface Link {
   /** Positions in the list of shapes. */

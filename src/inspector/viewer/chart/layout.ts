@@ -1,8 +1,8 @@
 /** Lays out a chain from the inside out: each block becomes a shape before the one around it does. */
 
 import type { NodeEdge } from '../../../../machines/port.js';
-import type { View } from '../scene.js';
-import type { Size } from '../use-size.js';
+import type { View } from '../state/scene.js';
+import type { Size } from '../ui/use-size.js';
 import { layered, type Link } from './layered.js';
 import { both, passed, reached, repeated, retried, went, when } from './lit.js';
 import { cardOf } from './measure.js';
@@ -40,7 +40,7 @@ function fork(entry: Shape, ways: readonly Way[], joined: IsLit): Shape {
 }
 
 function armsShape(view: View): Shape {
-  const chooses = view.block.kind === 'branch';
+  const chooses = view.block.holds === 'chosenArm';
   const began = when(view, ({ state }) => (state?.attempt ?? 0) > 0);
   const ways = view.bodies.map(({ arm, views }) => ({
     views,
@@ -112,10 +112,10 @@ function insideOf(view: View): Shape | undefined {
   if (folded) return undefined;
   if (bodies[0]?.arm !== undefined) return armsShape(view);
   if (!first) return undefined;
-  if (block.kind === 'graph') return graphShape(view, [first, ...rest]);
-  if (block.kind === 'flow') return flowShape(view, [first, ...rest]);
+  if (block.holds === 'nodes') return graphShape(view, [first, ...rest]);
+  if (block.holds === 'visits') return flowShape(view, [first, ...rest]);
   const body = stack(stacked([first, ...rest]));
-  return block.kind === 'loop' ? withReturn(body, repeated(view)) : body;
+  return block.holds === 'rounds' ? withReturn(body, repeated(view)) : body;
 }
 
 function boxOf(view: View): Shape {

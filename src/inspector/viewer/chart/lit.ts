@@ -1,7 +1,7 @@
 /** Rules for which transitions the run has taken. They go by id, so a layout serves every moment. */
 
 import { moveKey } from '../../recording/items.js';
-import type { View } from '../scene.js';
+import type { View } from '../state/scene.js';
 import type { IsLit } from './shape.js';
 
 const PASSED: readonly (string | undefined)[] = ['completed', 'skipped', 'undone'];

@@ -1,8 +1,8 @@
 /** Sizes that the layout and the style sheet must agree on. */
 
-import { clamp } from '../clamp.js';
-import type { View } from '../scene.js';
-import type { Label, IsLit, Shape } from './shape.js';
+import type { View } from '../state/scene.js';
+import { clamp } from '../ui/clamp.js';
+import type { IsLit, Label, Shape } from './shape.js';
 
 export const FAMILY = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 export const NAME_FONT = `600 13px ${FAMILY}`;
@@ -48,7 +48,7 @@ export function labelOf(text: string, lit: IsLit): Label {
 /** A block's card, at least `least` wide. Its notes are broken into lines that fit. */
 export function cardOf({ id, block, bodies }: View, least = 0): Shape {
   const around = BEFORE_TEXT + BUTTON * (bodies.length > 0 ? 2 : 1) + 4;
-  const kind = block.kind === 'step' ? 0 : textWidth(block.kind, SMALL_FONT) + 18;
+  const kind = block.isCall ? 0 : textWidth(block.kind, SMALL_FONT) + 18;
   const text = Math.max(
     textWidth(block.name, NAME_FONT) + kind,
     ...STATUSES.map((status) => textWidth(status, SMALL_FONT)),

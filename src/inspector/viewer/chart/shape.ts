@@ -1,6 +1,6 @@
 /** The pieces of a drawing. A shape is entered at the top and left at the bottom, both at `axis`. */
 
-import type { View } from '../scene.js';
+import type { View } from '../state/scene.js';
 
 export type Point = readonly [x: number, y: number];
 

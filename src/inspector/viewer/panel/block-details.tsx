@@ -3,11 +3,10 @@
 import type { JSX } from 'preact';
 import type { BlockState } from '../../recording/block-state.js';
 import { patternOf } from '../../recording/paths.js';
-import { Badge, Button } from '../controls.js';
-import { duration } from '../format.js';
-import type { Parts } from '../parts.js';
-import { statusLine, statusOf } from '../status.js';
-import { spanName } from '../timeline.js';
+import type { Parts } from '../state/parts.js';
+import { Badge, Button } from '../ui/controls.js';
+import { duration } from '../ui/format.js';
+import { spanName, statusLine, statusOf } from '../ui/status.js';
 import { headline, Thrown } from './thrown.js';
 import { Field, Section, Value } from './value.js';
 

@@ -2,13 +2,13 @@
 /** @jsxImportSource preact */
 import type { ComponentChildren, JSX, RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { Command } from '../../feed/requests.js';
-import { hasMarks, UNDEFINED } from '../../marks.js';
-import type { Held, Shown, Wait } from '../../protocol.js';
-import { clamp } from '../clamp.js';
-import { Button } from '../controls.js';
-import { Icon, type IconName } from '../icon.js';
-import type { Session } from '../session.js';
+import { hasMarks, UNDEFINED } from '../../protocol/marks.js';
+import type { Held, Shown, Wait } from '../../protocol/messages.js';
+import type { Command } from '../../protocol/requests.js';
+import type { Session } from '../state/session.js';
+import { clamp } from '../ui/clamp.js';
+import { Button } from '../ui/controls.js';
+import { Icon, type IconName } from '../ui/icon.js';
 import { Value } from './value.js';
 
 const pretty = (shown: Shown): string => JSON.stringify(JSON.parse(shown), undefined, 2);

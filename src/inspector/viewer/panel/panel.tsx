@@ -3,8 +3,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { count } from '../../../../machines/port.js';
-import { moved } from '../arrows.js';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../state/parts.js';
+import { moved } from '../ui/arrows.js';
 import { BlockDetails } from './block-details.js';
 import { AnswerForm, HeldForm } from './forms.js';
 import { RunDetails } from './run-details.js';

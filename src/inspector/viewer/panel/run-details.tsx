@@ -1,9 +1,9 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { Badge, Button } from '../controls.js';
-import { clockTime, number } from '../format.js';
-import type { Parts } from '../parts.js';
+import type { Parts } from '../state/parts.js';
+import { Badge, Button } from '../ui/controls.js';
+import { clockTime, number } from '../ui/format.js';
 import { Thrown } from './thrown.js';
 import { Field, Section } from './value.js';
 

@@ -1,8 +1,8 @@
 /** @jsxRuntime automatic */
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { isJsonObject, TYPE_KEY, UNDEFINED, type Json } from '../../marks.js';
-import type { Shown } from '../../protocol.js';
+import { isJsonObject, TYPE_KEY, UNDEFINED, type Json } from '../../protocol/marks.js';
+import type { Shown } from '../../protocol/messages.js';
 import { Value } from './value.js';
 
 /** What was thrown, in one line. */

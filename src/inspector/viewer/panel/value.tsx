@@ -2,8 +2,8 @@
 /** @jsxImportSource preact */
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { MORE_KEY, TYPE_KEY, type Json } from '../../marks.js';
-import type { Shown } from '../../protocol.js';
+import { MORE_KEY, TYPE_KEY, type Json } from '../../protocol/marks.js';
+import type { Shown } from '../../protocol/messages.js';
 
 /** A list or an object whose JSON is no longer than this stays on one line. */
 const ONE_LINE = 36;

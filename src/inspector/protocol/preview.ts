@@ -11,7 +11,7 @@ import {
   isRegExp,
   isSet,
   isUrl,
-} from '../../machines/port.js';
+} from '../../../machines/port.js';
 import { mark, MORE_KEY, TYPE_KEY, type Json } from './marks.js';
 import type { Masks } from './masks.js';
 

@@ -10,13 +10,13 @@ import {
   type Callback,
   type ErrorCallback,
   type StepContext,
-} from '../../machines/port.js';
-import { stepVariables } from './cel/environment.js';
-import { A_CONDITION, compile, type Wanted } from './cel/expression.js';
-import type { Action, Question, Recovery } from './document.js';
-import type { Path } from './error.js';
+} from '../../../machines/port.js';
+import { stepVariables } from '../cel/environment.js';
+import { A_CONDITION, compile, type Wanted } from '../cel/expression.js';
+import type { Action, Question, Recovery } from '../model/document.js';
+import type { Scope } from '../model/scope.js';
+import type { Path } from '../problems/error.js';
 import { A_FUNCTION, A_STEP, lookUp, type Role } from './lookup.js';
-import type { Scope } from './scope.js';
 import { fillIn, toTemplate } from './template.js';
 
 type Effect = (value: unknown, input: unknown, ctx: StepContext) => unknown;

@@ -1,15 +1,15 @@
 /** From a chain to a document. What was loaded comes back as it was written; the rest is read from the tree. */
 
-import { quote, subject, type Block, type Body, type ChainHeader } from '../../../machines/port.js';
-import { requireChain, type AnyChain } from '../../core/index.js';
-import type { ChainDocument } from '../document.js';
-import { withoutUndefined } from '../json.js';
-import { Problems } from '../problems.js';
-import { originOf } from '../registry.js';
-import { writtenBlock, writtenHeader } from '../written.js';
-import { KINDS, type WriteBody } from './kinds.js';
-import { fromAttempts, fromPolicy, fromRecovery } from './policy.js';
-import { fromDuration, Site, unless } from './site.js';
+import { quote, subject, type Block, type Body, type ChainHeader } from '../../machines/port.js';
+import { requireChain, type AnyChain } from '../core/index.js';
+import type { ChainDocument } from './model/document.js';
+import { withoutUndefined } from './model/json.js';
+import { originOf } from './model/registry.js';
+import { Problems } from './problems/problems.js';
+import { KINDS, type WriteBody } from './write-kinds.js';
+import { fromAttempts, fromPolicy, fromRecovery } from './write/policy.js';
+import { fromDuration, Site, unless } from './write/site.js';
+import { writtenBlock, writtenHeader } from './written.js';
 
 const unlessEmpty = (map: object): object | undefined =>
   Object.keys(withoutUndefined(map)).length > 0 ? map : undefined;

@@ -1,8 +1,8 @@
 /** Plain data: all that a document may hold. */
 
-import { isPlainObject, show } from '../../machines/port.js';
-import type { Path } from './error.js';
-import { Budget } from './limits.js';
+import { isPlainObject, show } from '../../../machines/port.js';
+import type { Path } from '../problems/error.js';
+import { Budget } from '../problems/limits.js';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 

@@ -16,10 +16,10 @@ import {
   type SleepBlock,
   type StepBlock,
   type WaitBlock,
-} from '../../../machines/port.js';
-import { defaultMax, MAX_VISITS } from '../../core/index.js';
-import { originOf } from '../registry.js';
-import { fromCount, fromDuration, unless, type Site } from './site.js';
+} from '../../machines/port.js';
+import { defaultMax, MAX_VISITS } from '../core/index.js';
+import { originOf } from './model/registry.js';
+import { fromCount, fromDuration, unless, type Site } from './write/site.js';
 
 export type WriteBody = (body: Body, site: Site) => unknown;
 type Kind = (block: never, site: Site, write: WriteBody) => object;

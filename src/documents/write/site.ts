@@ -1,12 +1,12 @@
 /** From what a chain holds back to `{ use, with }` and plain data, or to the reason why it cannot be. */
 
 import { capital, formatDuration } from '../../../machines/port.js';
-import type { Count, Use } from '../document.js';
-import { showPath, type Path } from '../error.js';
-import { copyData, type Json } from '../json.js';
-import type { Problems } from '../problems.js';
-import { originOf } from '../registry.js';
-import { escaped } from '../template.js';
+import type { Count, Use } from '../model/document.js';
+import { copyData, type Json } from '../model/json.js';
+import { originOf } from '../model/registry.js';
+import { showPath, type Path } from '../problems/error.js';
+import type { Problems } from '../problems/problems.js';
+import { escaped } from '../read/template.js';
 
 /** A place in the document that is being written. */
 export class Site {

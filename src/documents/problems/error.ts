@@ -1,5 +1,5 @@
-import { count, markKind, quote, StepchartError } from '../../machines/port.js';
-import { spellOut } from '../text/spelling.js';
+import { count, markKind, quote, StepchartError } from '../../../machines/port.js';
+import { spellOut } from '../../text/spelling.js';
 
 /** The keys and list positions that lead from the top of a document to a value. */
 export type Path = readonly (string | number)[];

@@ -1,11 +1,11 @@
 /** Data with computed parts. `{ $cel }` is an expression, and `{ $literal }` is left as it stands. */
 
-import { deepCopy, isPlainObject, quote } from '../../machines/port.js';
-import type { Variables } from './cel/environment.js';
-import { compile, type Evaluate } from './cel/expression.js';
-import type { Path } from './error.js';
-import { found, mapValues, type Json } from './json.js';
-import type { Scope } from './scope.js';
+import { deepCopy, isPlainObject, quote } from '../../../machines/port.js';
+import type { Variables } from '../cel/environment.js';
+import { compile, type Evaluate } from '../cel/expression.js';
+import { found, mapValues, type Json } from '../model/json.js';
+import type { Scope } from '../model/scope.js';
+import type { Path } from '../problems/error.js';
 
 const MARKS = ['$cel', '$literal'];
 

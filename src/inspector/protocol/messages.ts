@@ -7,8 +7,8 @@
  * One update is on its way at a time, so a slow viewer gets fewer and larger ones, and nothing queues.
  */
 
-import type { RunStatus, StepStatus } from '../../machines/port.js';
-import type { BodyOutline } from '../outline/outline.js';
+import type { RunStatus, StepStatus } from '../../../machines/port.js';
+import type { BodyOutline } from '../../outline/outline.js';
 
 /** A preview as JSON text, which keeps nothing of the value alive, and whose size is its length. */
 export type Shown = string;

@@ -1,10 +1,10 @@
 /** Checks the `with` of a document against its factory's schema, as far as it is known at load. */
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import { isPlainObject, isThenable, quote, type Schema } from '../../machines/port.js';
-import type { Path } from './error.js';
-import { nearest, suggest } from './nearest.js';
-import type { Problems } from './problems.js';
+import { isPlainObject, isThenable, quote, type Schema } from '../../../machines/port.js';
+import type { Path } from '../problems/error.js';
+import { nearest, suggest } from '../problems/nearest.js';
+import type { Problems } from '../problems/problems.js';
 
 interface Params {
   /** Of the factory. */

@@ -8,8 +8,8 @@ import { once } from 'node:events';
 import { createServer, STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { capital, messageOf } from '../../machines/port.js';
-import { is } from '../core/index.js';
+import { capital, messageOf } from '../../../machines/port.js';
+import { is } from '../../core/index.js';
 
 const LOOPBACK = '127.0.0.1';
 /** A socket that sends a longer message is closed with code 1009. */

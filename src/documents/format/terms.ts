@@ -1,7 +1,7 @@
 /** The small parts of the format. The `error` of each completes "Give it …". */
 
 import * as z from 'zod';
-import { A_DURATION, DURATION_TEXT, list } from '../../machines/port.js';
+import { A_DURATION, DURATION_TEXT, list } from '../../../machines/port.js';
 
 /** Names and descriptions for the JSON Schema, kept out of zod's global registry. */
 export const notes = z.registry<{ id?: string; title?: string; description?: string }>();

@@ -1,8 +1,8 @@
 /** The options that every block takes, from the block tree's form to a document's. */
 
 import { isRegExp, type Policy, type RetryPolicy, type StepBlock } from '../../../machines/port.js';
-import type { Attempts } from '../document.js';
-import { originOf } from '../registry.js';
+import type { Attempts } from '../model/document.js';
+import { originOf } from '../model/registry.js';
 import { fromCount, fromDuration, unless, type Site } from './site.js';
 
 function fromMatcher(matcher: unknown, site: Site): unknown {

@@ -1,8 +1,8 @@
-import type { BodyOutline } from '../../outline/outline.js';
-import type { Breakpoint, Opening, Update } from '../protocol.js';
-import { hasEnded, Moment } from '../recording/moment.js';
-import { patternOf, prefixesOf } from '../recording/paths.js';
-import { Recording } from '../recording/recording.js';
+import type { BodyOutline } from '../../../outline/outline.js';
+import type { Breakpoint, Opening, Update } from '../../protocol/messages.js';
+import { hasEnded, Moment } from '../../recording/moment.js';
+import { patternOf, prefixesOf } from '../../recording/paths.js';
+import { Recording } from '../../recording/recording.js';
 
 /** What the person has chosen to look at in one run. It outlasts a lost connection. */
 export class Choices {

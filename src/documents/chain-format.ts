@@ -2,10 +2,10 @@
 
 import * as z from 'zod';
 import { A_DURATION } from '../../machines/port.js';
-import { mapValues } from './json.js';
-import { jsonSchema } from './schemas.js';
-import * as t from './terms.js';
-import { either, fields, may, must, named } from './terms.js';
+import { jsonSchema } from './format/schemas.js';
+import * as t from './format/terms.js';
+import { either, fields, may, must, named } from './format/terms.js';
+import { mapValues } from './model/json.js';
 
 const chainOf: z.ZodType = z.lazy(() => chainFormat);
 const blockOf: z.ZodType = z.lazy(() => block);

@@ -1,6 +1,6 @@
 /** The option `redact`, and the keys that it makes secret. */
-import { isRegExp } from '../../machines/port.js';
-import { is } from '../core/index.js';
+import { isRegExp } from '../../../machines/port.js';
+import { is } from '../../core/index.js';
 
 /** Says whether the value under a key is secret. */
 export type Masks = (key: string) => boolean;

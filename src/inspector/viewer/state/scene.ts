@@ -1,12 +1,12 @@
 /** A chain's outline at one moment: each block with the state of the item, round or visit on show. */
 
-import { escapeName, joinPath } from '../../../machines/port.js';
-import type { BlockOutline, BodyOutline } from '../../outline/outline.js';
-import type { BlockState } from '../recording/block-state.js';
-import { nextItem, visitKey } from '../recording/items.js';
-import type { Moment } from '../recording/moment.js';
-import { patternOf, prefixesOf } from '../recording/paths.js';
-import { statusOf, type Status } from './status.js';
+import { escapeName, joinPath } from '../../../../machines/port.js';
+import type { BlockOutline, BodyOutline } from '../../../outline/outline.js';
+import type { BlockState } from '../../recording/block-state.js';
+import { nextItem, visitKey } from '../../recording/items.js';
+import type { Moment } from '../../recording/moment.js';
+import { patternOf, prefixesOf } from '../../recording/paths.js';
+import { statusOf, type Status } from '../ui/status.js';
 import type { Watched } from './watched.js';
 
 export interface View {
@@ -91,7 +91,7 @@ export function sceneOf({ moment, now, outline, choices }: Watched): Scene {
     const since = Math.max(after, state?.since ?? 0);
     const index = block.repeats ? indexOf(path, state) : 0;
     const placeOf = (arm: string | undefined, { segment }: BlockOutline): string => {
-      if (block.kind === 'flow') return `${path}[${visitOf(path, index, segment)}]`;
+      if (block.holds === 'visits') return `${path}[${visitOf(path, index, segment)}]`;
       if (block.repeats) return `${path}[${index}]`;
       return arm === undefined ? path : `${path}/${escapeName(arm)}`;
     };

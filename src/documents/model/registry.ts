@@ -9,9 +9,9 @@ import {
   type Codec,
   type Schema,
   type StepContext,
-} from '../../machines/port.js';
-import { bodyOf, is, type AnyChain } from '../core/index.js';
-import { ORIGIN, type Origin } from '../ready-made/origin.js';
+} from '../../../machines/port.js';
+import { bodyOf, is, type AnyChain } from '../../core/index.js';
+import { ORIGIN, type Origin } from '../../ready-made/origin.js';
 import { mapValues } from './json.js';
 
 /** Makes a step from the `with` of a document, once `schema` has parsed that. */

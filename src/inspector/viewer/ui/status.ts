@@ -1,9 +1,9 @@
 /** Each status has a word and an icon of its own, so that none is told by colour alone. */
 
-import type { RunStatus, StepStatus } from '../../../machines/port.js';
-import type { BlockOutline } from '../../outline/outline.js';
-import type { BlockState } from '../recording/block-state.js';
-import type { Moment } from '../recording/moment.js';
+import type { RunStatus, StepStatus } from '../../../../machines/port.js';
+import type { BlockOutline } from '../../../outline/outline.js';
+import type { BlockState, Span } from '../../recording/block-state.js';
+import type { Moment } from '../../recording/moment.js';
 import { countdown, duration } from './format.js';
 import type { IconName } from './icon.js';
 
@@ -74,3 +74,10 @@ export function statusLine(
   }
   return `${word} · ${attempt > 1 ? `attempt ${tries(attempt)}` : duration(timeTaken(state, now))}`;
 }
+
+export const spanName = ({ hook, attempt }: Span): string =>
+  hook
+    ? { undo: 'Undo', cleanup: 'Cleanup' }[hook]
+    : attempt > 0
+      ? `Attempt ${attempt}`
+      : 'No attempt';

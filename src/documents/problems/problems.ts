@@ -1,4 +1,4 @@
-import type { Position } from '../text/text-file.js';
+import type { Position } from '../../text/text-file.js';
 import { DocumentError, type DocumentProblem, type Path } from './error.js';
 import { MAX_PROBLEMS } from './limits.js';
 

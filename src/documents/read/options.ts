@@ -1,8 +1,8 @@
 /** The options that every block takes, from a document's form to the builder's. */
 
-import { toAction, toQuestion, toRecovery } from './callbacks.js';
-import { A_CONDITION, compile, lacksKey, type Wanted } from './cel/expression.js';
-import { errorFields } from './cel/values.js';
+import { A_CONDITION, compile, lacksKey, type Wanted } from '../cel/expression.js';
+import { errorFields } from '../cel/values.js';
+import { toValidator } from '../format/schemas.js';
 import type {
   Action,
   Attempts,
@@ -12,11 +12,11 @@ import type {
   RetryDocument,
   SchemaDocument,
   Use,
-} from './document.js';
-import type { Path } from './error.js';
+} from '../model/document.js';
+import type { Scope } from '../model/scope.js';
+import type { Path } from '../problems/error.js';
+import { toAction, toQuestion, toRecovery } from './callbacks.js';
 import { A_FALLBACK, A_FUNCTION, A_MATCHER, A_SCHEMA, lookUp } from './lookup.js';
-import { toValidator } from './schemas.js';
-import type { Scope } from './scope.js';
 
 export const A_LENGTH: Wanted = { types: /^(string|int|double|google)/, words: 'a duration' };
 

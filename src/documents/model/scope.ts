@@ -1,6 +1,6 @@
-import type { AnyChain } from '../core/index.js';
-import type { Path } from './error.js';
-import type { Problems, Spot } from './problems.js';
+import type { AnyChain } from '../../core/index.js';
+import type { Path } from '../problems/error.js';
+import type { Problems, Spot } from '../problems/problems.js';
 import type { Registry } from './registry.js';
 
 /** What the parts of one chain share while it is being loaded. */

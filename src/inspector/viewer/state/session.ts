@@ -1,6 +1,6 @@
-import type { Command, Request } from '../feed/requests.js';
-import type { Message, RunRow, Breakpoint, Update } from '../protocol.js';
-import { hasEnded } from '../recording/moment.js';
+import type { Breakpoint, Message, RunRow, Update } from '../../protocol/messages.js';
+import type { Command, Request } from '../../protocol/requests.js';
+import { hasEnded } from '../../recording/moment.js';
 import { Choices, Watched } from './watched.js';
 
 export type Theme = 'light' | 'dark';

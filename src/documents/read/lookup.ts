@@ -11,15 +11,15 @@ import {
   ValidationError,
   type Callback,
   type StepContext,
-} from '../../machines/port.js';
-import { bodyOf } from '../core/index.js';
-import { stepVariables } from './cel/environment.js';
-import type { Use } from './document.js';
-import { showPath, type Path } from './error.js';
-import { suggest } from './nearest.js';
+} from '../../../machines/port.js';
+import { bodyOf } from '../../core/index.js';
+import { stepVariables } from '../cel/environment.js';
+import type { Use } from '../model/document.js';
+import { isFactory, isSchema, plainFactory, type Factory } from '../model/registry.js';
+import type { Scope } from '../model/scope.js';
+import { showPath, type Path } from '../problems/error.js';
+import { suggest } from '../problems/nearest.js';
 import { parseParams } from './params.js';
-import { isFactory, isSchema, plainFactory, type Factory } from './registry.js';
-import type { Scope } from './scope.js';
 import { fillIn, toTemplate, type Template } from './template.js';
 
 /** What a place in a document needs of the registry. */

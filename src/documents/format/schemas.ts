@@ -4,11 +4,11 @@
  */
 
 import * as z from 'zod';
-import { isPlainObject, messageOf, quote, type Schema } from '../../machines/port.js';
-import type { Path } from './error.js';
-import { mapValues } from './json.js';
-import { suggest } from './nearest.js';
-import type { Problems } from './problems.js';
+import { isPlainObject, messageOf, quote, type Schema } from '../../../machines/port.js';
+import { mapValues } from '../model/json.js';
+import type { Path } from '../problems/error.js';
+import { suggest } from '../problems/nearest.js';
+import type { Problems } from '../problems/problems.js';
 import * as t from './terms.js';
 
 const self: z.ZodType = z.lazy(() => jsonSchema);
