@@ -1,4 +1,4 @@
-export type { BlockDocument, ChainDocument } from './model/document.js';
+export type { BlockDocument, ChainDocument } from './kinds/index.js';
 export { DocumentError, type DocumentProblem } from './problems/error.js';
 export { toDocument } from './to-document.js';
 export { documentJsonSchema } from './chain-format.js';

@@ -11,7 +11,7 @@ import {
 import { chain, type AnyChain, type Chain } from '../core/index.js';
 import { toBlocks, tryBuilding } from './blocks.js';
 import { chainFormat } from './chain-format.js';
-import type { ChainDocument } from './model/document.js';
+import type { ChainDocument } from './kinds/index.js';
 import { copyData, mapValues, withoutUndefined } from './model/json.js';
 import type { Registry } from './model/registry.js';
 import type { Scope } from './model/scope.js';

@@ -2,11 +2,11 @@
 
 import { quote, subject, type Block, type Body, type ChainHeader } from '../../machines/port.js';
 import { requireChain, type AnyChain } from '../core/index.js';
-import type { ChainDocument } from './model/document.js';
+import { KINDS, type ChainDocument } from './kinds/index.js';
+import type { WriteBody } from './kinds/kind.js';
 import { withoutUndefined } from './model/json.js';
 import { originOf } from './model/registry.js';
 import { Problems } from './problems/problems.js';
-import { KINDS, type WriteBody } from './write-kinds.js';
 import { fromAttempts, fromPolicy, fromRecovery } from './write/policy.js';
 import { fromDuration, Site, unless } from './write/site.js';
 import { writtenBlock, writtenHeader } from './written.js';
@@ -27,7 +27,7 @@ function fromBlock(block: Block, header: ChainHeader, place: Site): object {
   const { fallback } = policy;
   return {
     name,
-    ...(KINDS[kind.name]?.(block as never, site, write) ??
+    ...(KINDS[kind.name]?.write(block as never, site, write) ??
       site.refuse('is of a kind that documents do not have. Use another block.')),
     ...fromPolicy({ ...policy, retry, timeout }, site),
     fallback:

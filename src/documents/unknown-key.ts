@@ -1,6 +1,7 @@
 /** What a key that the format does not have was meant to be. */
 
 import { quote } from '../../machines/port.js';
+import { KINDS } from './kinds/index.js';
 import { nearest, suggest } from './problems/nearest.js';
 
 /** What other tools call our keys. */
@@ -22,7 +23,7 @@ export const keyMeant = (key: string, free: readonly string[]): string | undefin
 /** `lead` is the key that says what kind of map it is, where that is known. */
 export function fixForKey(key: string, free: readonly string[], lead?: string): string {
   if (/^\s/.test(key)) return 'Indent with ordinary spaces.';
-  if (key === 'steps' && lead && ['group', 'forEach', 'loop', 'graph', 'flow'].includes(lead)) {
+  if (key === 'steps' && lead && KINDS[lead]?.listsBlocks) {
     return `Put the blocks right under "${lead}".`;
   }
   if (key === 'run' && free.includes('use')) {

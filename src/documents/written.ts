@@ -5,7 +5,7 @@
 
 import type { Block, Body, ChainHeader } from '../../machines/port.js';
 import { bodyOf, Builder } from '../core/index.js';
-import type { BlockDocument, ChainDocument } from './model/document.js';
+import type { BlockDocument, ChainDocument } from './kinds/index.js';
 
 /** A registered symbol, so that a chain loaded by `require` can be written by `import`. */
 const WRITTEN = Symbol.for('stepchart.written');

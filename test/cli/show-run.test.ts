@@ -266,3 +266,36 @@ describe('showRun', SLOW, () => {
     expect(() => showRun(chain('one') as never)).toThrow('has a chain as its run. Give it a run');
   });
 });
+
+describe('a hook that fails', SLOW, () => {
+  const order = chain('order')
+    .step('lock', () => 1, { cleanup: () => fail('still locked') })
+    .step('charge', () => 1, { undo: () => fail('no refund') })
+    .step('ship', () => fail('no stock'));
+  const IN_TREE = /✓ lock .* cleanup failed: still locked\n✓ charge .* undo failed: no refund\n/;
+
+  it('shows beside its block in the tree', async () => {
+    await show(order.start()).shows(IN_TREE);
+  });
+
+  it('shows in the tree of a run that had ended before', async () => {
+    const run = order.start();
+    await run.result;
+    await show(run).shows(IN_TREE);
+  });
+
+  it('has a plain line', async () => {
+    const { shows } = show(order.start(), 80, 24, { live: false });
+    await shows(/undo failed charge: no refund\n.*cleanup failed lock: still locked/);
+  });
+
+  it('stays in sight among items that were undone', async () => {
+    const run = chain<number[]>('many')
+      .forEach('each', (c) =>
+        c.step('charge', (n) => n, { undo: (n) => n === 10 && fail('no refund') }),
+      )
+      .step('ship', () => fail('no stock'))
+      .start(range(20));
+    await show(run).shows(/\[10\] charge .* undo failed: no refund/);
+  });
+});

@@ -188,3 +188,22 @@ describe.each(['__proto__', 'constructor', 'toString'])('the name %s', (name) =>
     expect(messagesOf({ value: 1, [name]: {} })).toEqual([expect.stringContaining('Unknown key')]);
   });
 });
+
+describe('a waitFor in a document', () => {
+  it.each([
+    [true, 1],
+    [undefined, 2],
+  ])('with keep: %s opens %i time(s) under a retry', async (keep, times) => {
+    let [openings, tries] = [0, 0];
+    const ship = () => (paid: unknown) => (tries++ > 0 ? paid : Promise.reject(new Error('busy')));
+    const group = [
+      { name: 'paid', waitFor: keep ? { keep } : null },
+      { name: 'ship', use: 'ship' },
+    ];
+    const loaded = loadChain(withSteps({ name: 'order', group, retry: 2 }), { ship });
+    const { output } = await finished(loaded, undefined, (run) =>
+      run.on('step.waiting', ({ path }) => run.answer(path, ++openings)),
+    );
+    expect([output, openings]).toEqual([times, times]);
+  });
+});

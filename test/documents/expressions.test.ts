@@ -147,3 +147,20 @@ describe('an expression', () => {
     expect(messagesOf({ value: 1, ...options })).toEqual([expect.stringContaining(message)]);
   });
 });
+
+describe('undoErrors', () => {
+  it('gives a fallback the undos that failed', async () => {
+    const { output } = await runBlock({
+      group: [
+        { name: 'charge', value: 1, undo: { fail: 'no refund' } },
+        { name: 'ship', fail: 'no stock' },
+      ],
+      fallback: { value: { $cel: 'undoErrors.map(e, [e.path, e.hook, e.cause.message])' } },
+    });
+    expect(output).toEqual([['it/charge', 'undo', 'no refund']]);
+  });
+
+  it('is empty elsewhere', async () => {
+    expect((await runBlock({ value: { $cel: 'size(undoErrors)' } })).output).toBe(0);
+  });
+});

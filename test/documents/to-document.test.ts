@@ -183,3 +183,10 @@ describe('a chain built in code', () => {
 it('refuses what is not a chain', () => {
   expect(() => toDocument({})).toThrow('toDocument() has an object as its chain');
 });
+
+it('writes the keep of a waitFor, unless it is off', () => {
+  const built = chain('test').waitFor('paid', { keep: true }).waitFor('approved', { keep: false });
+  expect(toDocument(built)).toStrictEqual(
+    withSteps({ name: 'paid', waitFor: { keep: true } }, { name: 'approved', waitFor: {} }),
+  );
+});

@@ -7,7 +7,7 @@ import { errorFields } from './values.js';
 /** What an expression sees, by where it stands. */
 export const VARIABLES = {
   step: [
-    ...['input', 'data', 'results', 'chainInput', 'error'],
+    ...['input', 'data', 'results', 'chainInput', 'error', 'undoErrors'],
     ...['index', 'attempt', 'path', 'runId', 'key'],
   ],
   retryOn: ['error'],

@@ -74,3 +74,7 @@ export const cel = named(
   'cel',
   fields('{ $cel: … }', { $cel: must(expression, 'A CEL expression.') }),
 );
+
+export const ASKED = 'a CEL expression, or { use, with }';
+export const source = named('source', either(ASKED, expression, cel, use));
+export const question = named('question', either(ASKED, expression, z.boolean(), cel, use));

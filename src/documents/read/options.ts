@@ -1,12 +1,10 @@
-/** The options that every block takes, from a document's form to the builder's. */
+/** The options that blocks and chains share, from a document's form to the builder's. */
 
 import { A_CONDITION, compile, lacksKey, type Wanted } from '../cel/expression.js';
 import { errorFields } from '../cel/values.js';
 import { toValidator } from '../format/schemas.js';
 import type {
-  Action,
   Attempts,
-  BlockDocument,
   Computed,
   Count,
   RetryDocument,
@@ -15,8 +13,8 @@ import type {
 } from '../model/document.js';
 import type { Scope } from '../model/scope.js';
 import type { Path } from '../problems/error.js';
-import { toAction, toQuestion, toRecovery } from './callbacks.js';
-import { A_FALLBACK, A_FUNCTION, A_MATCHER, A_SCHEMA, lookUp } from './lookup.js';
+import { toRecovery } from './callbacks.js';
+import { A_FUNCTION, A_MATCHER, A_SCHEMA, lookUp } from './lookup.js';
 
 export const A_LENGTH: Wanted = { types: /^(string|int|double|google)/, words: 'a duration' };
 
@@ -91,28 +89,4 @@ function toRetry(given: Count | RetryDocument | undefined, path: Path, scope: Sc
 
 export function toAttempts({ retry, timeout }: Attempts, path: Path, scope: Scope): object {
   return { retry: toRetry(retry, [...path, 'retry'], scope), timeout };
-}
-
-function toHook(given: (Action & Attempts) | undefined, path: Path, scope: Scope): unknown {
-  return given && { run: toAction(given, path, scope), ...toAttempts(given, path, scope) };
-}
-
-export function toPolicy(block: BlockDocument, path: Path, scope: Scope): object {
-  const { into, tags, description, fallback } = block;
-  const at = (key: string): Path => [...path, key];
-  return {
-    into,
-    tags,
-    description,
-    ...toAttempts(block, path, scope),
-    when: toQuestion(block.when, at('when'), scope),
-    fallback:
-      fallback && 'steps' in fallback
-        ? scope.nested(fallback, at('fallback'))
-        : fallback && toRecovery(fallback, at('fallback'), scope, A_FALLBACK),
-    input: toSchema(block.input, at('input'), scope),
-    output: toSchema(block.output, at('output'), scope),
-    undo: toHook(block.undo, at('undo'), scope),
-    cleanup: toHook(block.cleanup, at('cleanup'), scope),
-  };
 }

@@ -70,3 +70,7 @@ export const unless = <Value>(value: Value, usual: unknown): Value | undefined =
 
 export const fromCount = (count: number | undefined): Count | undefined =>
   count === Infinity ? 'Infinity' : count;
+
+/** The value that a sleep or a prompt was given in place of a function. */
+export const fixedOf = (callback: unknown): { value: unknown } | undefined =>
+  (callback as { fixed?: { value: unknown } }).fixed;

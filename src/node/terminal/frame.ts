@@ -11,6 +11,7 @@
 import {
   count,
   findBlock,
+  messageOf,
   type Body,
   type RunSnapshot,
   type RunStatus,
@@ -99,6 +100,9 @@ function notesOf(node: TreeNode, { body, now }: Moment): Span[] {
   if (status === 'running' && progress !== undefined) note(percent(progress), 'cyan');
   if (items > 0) note(count(items, UNITS[known?.kind.holds ?? ''] ?? 'item'), 'dim');
   if (node.failures > 0) note(`${node.failures} failed`, 'red');
+  for (const [hook, error] of Object.entries(node.hookErrors ?? {})) {
+    note(`${hook} failed: ${oneLine(messageOf(error))}`, 'red');
+  }
   // The block in which a failure began says why.
   if (message && !(status === 'failed' && children.size > 0 && failsWithin(node))) {
     note(oneLine(message), status === 'failed' ? 'red' : 'dim');

@@ -53,6 +53,8 @@ function describe(event: RunEvent, reported: string | undefined): Description | 
       return ['yellow', 'cancelled'];
     case 'step.undone':
       return ['yellow', 'undone'];
+    case 'step.hookFailed':
+      return ['red', `${event.hook} failed`, messageOf(event.error)];
     case 'branch.chosen':
       return ['cyan', 'chose', event.arm ?? 'no arm'];
     case 'run.paused':
@@ -90,7 +92,7 @@ export class EventLines {
     const path = oneLine(event.path ?? '');
     const text = printable(detail).trimEnd().replaceAll('\n', INDENT);
     const subject = text ? `${path}: ${text}` : path;
-    const gap = subject && ' '.repeat(11 - what.length);
+    const gap = subject && ' '.repeat(Math.max(1, 11 - what.length));
     return [[time, 'dim'], ['  '], [what, colour], [gap + subject]];
   }
 }

@@ -11,12 +11,15 @@ export interface Row {
   readonly parent?: Row;
 }
 
+const hasFailed = ({ status, hookErrors }: TreeNode): boolean =>
+  status === 'failed' || hookErrors !== undefined;
+
 /** Of an item only what is open is shown, or else what came last. */
 function currentIn(item: TreeNode): TreeNode[] {
   const blocks = [...item.children.values()];
   const open = blocks.filter((block) => block.open > 0);
   if (open.length > 0) return open;
-  const failed = blocks.filter(({ status }) => status === 'failed');
+  const failed = blocks.filter(hasFailed);
   return (failed.length > 0 ? failed : blocks).slice(-1);
 }
 
@@ -47,7 +50,7 @@ function allRows({ root }: Tree, body: Body): Row[] {
 function rankOf({ node }: Row): number {
   if (!node) return 4;
   if (node.open > 0) return node.status === 'retrying' ? 0 : 1;
-  return node.status === 'failed' ? 2 : 3;
+  return hasFailed(node) ? 2 : 3;
 }
 
 /** How many of the blocks to come go before those that have ended. */

@@ -32,6 +32,10 @@ export class TreeNode {
   until: number | undefined;
   message: string | undefined;
   progress: number | undefined;
+  /** What its `undo` and `cleanup` failed with. */
+  hookErrors: StepRecord['hookErrors'];
+  /** A hook has failed in this item, which then stays in sight as one that failed. */
+  hasFailedHook = false;
   /** The open blocks at or under it. */
   open = 0;
   /** How many items it has begun. */
@@ -63,7 +67,8 @@ export class Tree {
 
   /** `steps` is what had happened before the view began. */
   constructor(steps: readonly StepRecord[]) {
-    for (const { path, status, attempts, startedAt, endedAt, error, message, progress } of steps) {
+    for (const step of steps) {
+      const { path, status, attempts, startedAt, endedAt, error, message, progress } = step;
       const node = this.#at(path);
       const description =
         error !== undefined && status !== 'cancelled' ? messageOf(error) : message;
@@ -74,6 +79,7 @@ export class Tree {
         message: description,
         progress,
       });
+      node.hookErrors = step.hookErrors;
       this.#set(node, status);
     }
   }
@@ -104,6 +110,8 @@ export class Tree {
         return this.#move(event, 'cancelled', '');
       case 'step.undone':
         return this.#move(event, 'undone', '');
+      case 'step.hookFailed':
+        return this.#noteHookFailure(event);
     }
   }
 
@@ -111,7 +119,7 @@ export class Tree {
     if (!isOpen(node.status)) node.startedAt = time;
     node.attempt = attempt;
     node.failures = 0;
-    node.endedAt = node.until = node.message = node.progress = undefined;
+    node.endedAt = node.until = node.message = node.progress = node.hookErrors = undefined;
     this.#set(node, 'running');
   }
 
@@ -127,6 +135,14 @@ export class Tree {
     node.message = message ?? node.message;
     node.until = until;
     this.#set(node, status);
+  }
+
+  #noteHookFailure(event: RunEvent<'step.hookFailed'>): void {
+    const node = this.#at(event.path);
+    node.hookErrors = { ...node.hookErrors, [event.hook]: event.error };
+    // One that has failed is in sight already, and must not count twice. One without a status left
+    // the tree with its item, or ran in an earlier try of the run.
+    if (node.status !== 'failed') this.#move(event, node.status ?? 'completed');
   }
 
   #at(path: string): TreeNode {
@@ -151,8 +167,10 @@ export class Tree {
       const { closedItems, children } = node.parent;
       closedItems.succeeded.delete(node);
       closedItems.failed.delete(node);
+      if (block.hookErrors) node.hasFailedHook = true;
       if (node.open > 0) continue;
-      const others = (status === 'failed' ? closedItems.failed : closedItems.succeeded).add(node);
+      const hasFailed = status === 'failed' || node.hasFailedHook;
+      const others = (hasFailed ? closedItems.failed : closedItems.succeeded).add(node);
       const [oldest = node] = others;
       if (others.size <= ITEMS_KEPT) continue;
       others.delete(oldest);
