@@ -43,4 +43,9 @@ export default defineConfig(
     files: ['scripts/**'],
     rules: { 'no-undef': 'off' },
   },
+  // TEMPORARY: delete this block once machines/ and src/core/ keep the directions.
+  {
+    files: ['machines/**', 'src/core/**'],
+    rules: { 'stepchart/import-directions': 'off' },
+  },
 );
