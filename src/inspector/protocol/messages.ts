@@ -1,5 +1,5 @@
 /**
- * What the feed tells a viewer. The viewer's side, which is validated, is in `feed/requests.ts`.
+ * What the feed tells a viewer. The viewer's side, which is validated, is in `requests.ts`.
  *
  *   viewer ── watch ─▶ feed ── update ─▶ viewer ── ack ─▶ feed ── update ─▶ …
  *   viewer ── command ─▶ feed ── reply ─▶ viewer

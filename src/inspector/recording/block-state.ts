@@ -17,6 +17,7 @@ export interface Span {
 
 export interface BlockState extends Writable<Facts> {
   readonly path: string;
+  /** Its place in the item around it. Viewers are sent it under this name. */
   readonly seat?: ItemPosition;
   /** `unknown` for a block that is known only by what stands in it. */
   status: StepStatus | 'unknown' | 'detached';
