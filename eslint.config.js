@@ -43,9 +43,4 @@ export default defineConfig(
     files: ['scripts/**'],
     rules: { 'no-undef': 'off' },
   },
-  // TEMPORARY: delete this block once machines/ and src/core/ keep the directions.
-  {
-    files: ['machines/**', 'src/core/**'],
-    rules: { 'stepchart/import-directions': 'off' },
-  },
 );

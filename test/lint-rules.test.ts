@@ -4,8 +4,6 @@ import { beforeAll, describe, expect, it } from 'vitest';
 
 const eslint = new ESLint({
   cwd: fileURLToPath(new URL('..', import.meta.url)),
-  // TEMPORARY: goes with the last block of eslint.config.js.
-  overrideConfig: { rules: { 'stepchart/import-directions': 'error' } },
 });
 
 /** What one rule of the project's own configuration says of `code`, were it in `filePath`. */

@@ -6,7 +6,7 @@
  *             └─ chose none, or threw ──────┘
  */
 
-import { bodyStates, enterBody } from '../charts/body.js';
+import { bodyStates } from '../charts/body.js';
 import { first, type BlockKind, type State } from '../charts/chart.js';
 import { RouteError } from '../model/errors.js';
 import { escapeName, stateKey } from '../model/names.js';
@@ -48,10 +48,11 @@ export const branch: BlockKind = {
   },
   actors: {
     resolver: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       decision: 'arm',
-      run: ({ frame }, call) => (frame.block as BranchBlock).resolver(frame.input, call.context()),
+      run: ({ frame }, call) =>
+        (frame.block as BranchBlock).resolver(frame.attempts.input, call.context()),
       read: readChoice,
     }),
   },
@@ -62,7 +63,7 @@ export const branch: BlockKind = {
       const inner = frame.block.inner.find(({ arm }) => arm === name);
       const path = `${frame.path}/${escapeName(name)}`;
       frame.run.record.emit('branch.chosen', { arm: name }, frame);
-      if (inner) enterBody(cursor, inner.body, { input: frame.input, path });
+      if (inner) cursor.enterBody(inner.body, { input: frame.attempts.input, path });
     },
     takeNoArm({ frame, outcome }) {
       if (outcome === NO_ARM) frame.run.record.emit('branch.chosen', { arm: undefined }, frame);

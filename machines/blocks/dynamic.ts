@@ -5,7 +5,6 @@
  */
 
 import type { BlockKind } from '../charts/chart.js';
-import { checkFit } from '../journal/fit.js';
 import type { StepContext } from '../model/context.js';
 import { LimitError, ValidationError } from '../model/errors.js';
 import { completed, type Completed } from '../model/outcome.js';
@@ -39,15 +38,14 @@ function readChain(built: unknown, { frame }: Pick<Cursor, 'frame'>): Completed 
   );
 }
 
-/** Calls the block's function again, for a run that has been stored since. */
-export function buildBody(frame: BlockFrame, ctx: StepContext): MaybePromise<Body> {
-  const built = (frame.block as DynamicBlock).build(frame.input, ctx);
+function rebuild(frame: BlockFrame, ctx: StepContext): MaybePromise<Body> {
+  const built = (frame.block as DynamicBlock).build(frame.attempts.input, ctx);
   return andThen(built, (chain) => readChain(chain, { frame }).output) as MaybePromise<Body>;
 }
 
-function buildAgain({ frame, run }: Cursor, call: Caller): unknown {
-  return andThen(buildBody(frame, call.context()), (body) => {
-    checkFit(body, frame.page, run.settings.chain);
+function buildAgain({ frame }: Cursor, call: Caller): unknown {
+  return andThen(rebuild(frame, call.context()), (body) => {
+    frame.log.checkFit(body);
     return body;
   });
 }
@@ -56,6 +54,7 @@ export const dynamic: BlockKind = {
   name: 'dynamic',
   holds: 'body',
   builds: true,
+  rebuild,
   attempt: (_, { chart, at, done }) => ({
     initial: '$build',
     states: {
@@ -68,17 +67,21 @@ export const dynamic: BlockKind = {
   }),
   actors: {
     buildChain: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       decision: 'chain',
-      run: ({ frame }, call) => (frame.block as DynamicBlock).build(frame.input, call.context()),
+      run: ({ frame }, call) =>
+        (frame.block as DynamicBlock).build(frame.attempts.input, call.context()),
       read: readChain,
       stored: { save: () => undefined, load: (_, cursor, call) => buildAgain(cursor, call) },
     }),
-    builtChain: poolActor(({ frame, value }) => {
-      const body = value as Body;
-      const { path, input } = frame;
-      return new Bodies(frame, {
+    builtChain: poolActor((cursor) => {
+      const body = cursor.value as Body;
+      const {
+        path,
+        attempts: { input },
+      } = cursor.frame;
+      return new Bodies(cursor, {
         ...listed([body]),
         place: () => ({ body, name: body.header?.name ?? '', path, input }),
         assemble: ([output]) => output,

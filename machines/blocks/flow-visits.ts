@@ -1,14 +1,11 @@
 /** Where a flow stands, and how each visit moves it on. Its states are in flow.ts. */
 
-import { enterBody } from '../charts/body.js';
-import { forgetRound, takeSummary } from '../journal/pruning.js';
 import { LimitError, RouteError } from '../model/errors.js';
 import { completed, failed, type Outcome } from '../model/outcome.js';
 import { soleBody, type Block, type Callback } from '../model/tree.js';
 import { capital, count, list, quote, show } from '../model/wording.js';
-import { closeBlock } from '../runtime/attempts.js';
-import type { Progress } from '../runtime/block-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
+import type { Progress } from '../runtime/views.js';
 
 /** The ways out of one node, each the name of a node or `null` for the end. */
 export interface Exits {
@@ -30,7 +27,7 @@ interface Visits extends Progress {
   /** The node that is being visited, is about to be, or is being routed from. */
   node: string | null;
   routing: boolean;
-  /** The last visit left nothing to unwind, and leaves the journal once the next has a node. */
+  /** The last visit left nothing to unwind, and is forgotten once the next has a node. */
   forgettable: boolean;
   /** The `seq` of the move that ended the last visit. */
   since: number;
@@ -44,7 +41,7 @@ interface Between extends Pick<Visits, 'perNode' | 'outputs' | 'node'> {
 }
 
 const flowOf = ({ frame }: Cursor): FlowBlock => frame.block as FlowBlock;
-export const visitsOf = ({ frame }: Cursor): Visits => frame.progress as Visits;
+export const visitsOf = ({ frame }: Cursor): Visits => frame.work.progress as Visits;
 export const exitsOf = (cursor: Cursor): Exits =>
   flowOf(cursor).exits.get(visitsOf(cursor).node ?? '') as Exits;
 
@@ -60,20 +57,22 @@ export function enterFlow(cursor: Cursor): void {
     forgettable: false,
     since: 0,
   };
-  frame.progress ??= { done: 0, total: Infinity, ofBlocks: true, ...fresh };
-  enterBody(cursor, body, { input: frame.input });
-  if (cursor.body.finished) cursor.body.end();
+  frame.work.track<Visits>(() => ({ done: 0, total: Infinity, ofBlocks: true, ...fresh }));
+  cursor.enterBody(body, { input: frame.attempts.input, isFleeting: true });
+  if (cursor.body.hasFinished) cursor.body.end();
   else if (!visitsOf(cursor).routing) headFor(cursor, visitsOf(cursor).node);
 }
 
 export function openVisit(cursor: Cursor): void {
   const { body, frame } = cursor;
   const exits = exitsOf(cursor);
-  body.index = visitsOf(cursor).done;
-  body.path = `${frame.path}[${body.index}]`;
-  body.page = frame.page.child(`[${body.index}]`);
-  cursor.current = body.openBlock(exits.position);
-  cursor.current.alone = exits.catch !== undefined;
+  const index = visitsOf(cursor).done;
+  body.handOn({
+    index,
+    path: `${frame.path}[${index}]`,
+    place: frame.log.place.child(`[${index}]`),
+  });
+  cursor.openBlock(exits.position).makeNode({ alone: exits.catch !== undefined });
 }
 
 export function takeRoute(cursor: Cursor): void {
@@ -87,16 +86,11 @@ function leaveBehind(cursor: Cursor, visits: Visits): void {
   const { node, done, since } = visits;
   if (visits.forgettable) {
     const copies = { perNode: new Map(visits.perNode), outputs: new Map(visits.outputs) };
-    forgetRound(frame, done - 1, since, {
-      ...copies,
-      node,
-      value: body.value,
-      caught: body.caught,
-      recovers: body.recovers,
-    });
+    const { value, caught, recovers } = body.next;
+    frame.work.forgetRound(done - 1, since, { ...copies, node, value, caught, recovers });
   }
   visits.forgettable = false;
-  const summary = takeSummary(frame, done);
+  const summary = frame.work.takeSummary(done);
   if (!summary) return;
   const { value, caught, recovers, perNode, outputs, node: ahead } = summary.state as Between;
   Object.assign(visits, {
@@ -105,21 +99,22 @@ function leaveBehind(cursor: Cursor, visits: Visits): void {
     perNode: new Map(perNode),
     outputs: new Map(outputs),
   });
-  Object.assign(body, { value, caught, recovers });
+  body.handOn({ value, caught, recovers });
   showOutputs(cursor, visits);
 }
 
 /** Built anew, because a list that only grew would keep every visit's output alive. */
 function showOutputs({ frame, body }: Cursor, { outputs }: Visits): void {
-  body.earlier = frame.earlier;
-  for (const [name, output] of outputs) body.earlier = { name, output, previous: body.earlier };
+  let { earlier } = frame;
+  for (const [name, output] of outputs) earlier = { name, output, previous: earlier };
+  body.handOn({ earlier });
 }
 
 function headFor(cursor: Cursor, next: string | null): void {
   const visits = Object.assign(visitsOf(cursor), { node: next, routing: false });
   const { maxVisits } = flowOf(cursor);
   const mayVisit = (name: string): boolean => (visits.perNode.get(name) ?? 0) < maxVisits;
-  // A visit that ends the flow stays in the journal, or a replay would come to that end too soon.
+  // A visit that ends the flow stays recorded, or a replay would come to that end too soon.
   if (next !== null && mayVisit(next)) leaveBehind(cursor, visits);
   const { node } = visits;
   if (node === null || mayVisit(node)) return;
@@ -128,27 +123,28 @@ function headFor(cursor: Cursor, next: string | null): void {
 }
 
 export function closeVisit(cursor: Cursor): void {
-  const { frame: node, body } = cursor;
-  const { outcome, block } = node;
-  cursor.current = body.owner;
-  closeBlock(node);
+  const { block, attempts, work, path } = cursor.closeBlock();
+  const { outcome, goesOn } = attempts;
+  const { body, frame } = cursor;
   const exits = exitsOf(cursor);
   const caught = outcome.status === 'failed' && exits.catch !== undefined;
-  if (!node.goesOn && !caught) return body.end(outcome);
+  if (!goesOn && !caught) return body.end(outcome);
 
   const visits = visitsOf(cursor);
   visits.done++;
-  visits.forgettable = node.debts === undefined;
-  visits.since = cursor.run.journal.lastMove;
+  visits.forgettable = work.hooks === undefined;
+  visits.since = cursor.run.recorder.lastMove;
   visits.perNode.set(block.name, (visits.perNode.get(block.name) ?? 0) + 1);
-  body.caught = caught ? outcome.error : cursor.frame.caught;
-  body.recovers = caught ? node.path : cursor.frame.recovers;
+  body.handOn({
+    caught: caught ? outcome.error : frame.caught,
+    recovers: caught ? path : frame.recovers,
+  });
   if (caught) {
     cursor.run.record.addError(outcome);
     return headFor(cursor, exits.catch ?? null);
   }
   if (outcome.status === 'completed') {
-    body.value = outcome.output;
+    body.handOn({ value: outcome.output });
     visits.outputs.set(block.name, outcome.output);
     showOutputs(cursor, visits);
   }

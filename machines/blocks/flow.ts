@@ -94,9 +94,9 @@ export const flow: BlockKind = {
   },
   actors: {
     route: callActor({
-      hold: 'paused',
+      work: 'decision',
       run(cursor, call) {
-        const { value, index, earlier } = cursor.body;
+        const { value, index, earlier } = cursor.body.next;
         return exitsOf(cursor).route?.(value, call.context({ index, earlier }));
       },
       read: readRoute,

@@ -15,7 +15,7 @@ type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 
 const asArray = (entries: unknown[]): unknown[] => entries;
 
-/** A stream cannot be asked for one of its items, so the journal holds those that are under way. */
+/** A stream cannot be asked for one of its items, so those that are under way are recorded. */
 const STREAM: Omit<Items, 'next'> = {
   size: Infinity,
   assemble: asArray,
@@ -64,9 +64,9 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     );
   }
   readers.set(iterator, reader);
-  const probed = <Result>(work: () => Result): Result => {
-    const { probe } = frame.run.record;
-    return probe ? (probe.call(frame, work) as Result) : work();
+  const intercepted = <Result>(work: () => Result): Result => {
+    const { interceptor } = frame.run.record;
+    return interceptor ? (interceptor.call(frame, work) as Result) : work();
   };
   // As in `for…of`, an iterator that has ended or thrown is not closed.
   let over = false;
@@ -74,7 +74,7 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     over ||= result.done === true;
     return result;
   };
-  const broke = (error: unknown): never => {
+  const threw = (error: unknown): never => {
     over = true;
     throw error;
   };
@@ -82,16 +82,16 @@ function streamOf(frame: BlockFrame, iterable: AnyIterable): Items {
     ...STREAM,
     next() {
       try {
-        const result = probed(() => iterator.next());
-        return 'then' in result ? Promise.resolve(result).then(note, broke) : note(result);
+        const result = intercepted(() => iterator.next());
+        return 'then' in result ? Promise.resolve(result).then(note, threw) : note(result);
       } catch (error) {
-        return broke(error);
+        return threw(error);
       }
     },
     close() {
       if (over) return undefined;
       over = true;
-      return probed(() => iterator.return?.());
+      return intercepted(() => iterator.return?.());
     },
   };
 }

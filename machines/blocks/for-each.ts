@@ -28,7 +28,8 @@ export interface ForEachBlock extends PoolBlock {
 type Opened = Source & { readonly collection?: unknown };
 
 function sourceOf(frame: BlockFrame, call: Caller, items: Items, collection?: unknown): Opened {
-  const { block, input, path } = frame;
+  const { block, path } = frame;
+  const { input } = frame.attempts;
   const { discard, name } = block as ForEachBlock;
   const body = soleBody(block);
   return {
@@ -43,8 +44,8 @@ function sourceOf(frame: BlockFrame, call: Caller, items: Items, collection?: un
 
 function openItems(frame: BlockFrame, call: Caller): unknown {
   const { items } = frame.block as ForEachBlock;
-  if (!items) return sourceOf(frame, call, itemsOf(frame, frame.input, false));
-  return andThen(items(frame.input, call.context()), (given) => {
+  if (!items) return sourceOf(frame, call, itemsOf(frame, frame.attempts.input, false));
+  return andThen(items(frame.attempts.input, call.context()), (given) => {
     const read = itemsOf(frame, given, true);
     return sourceOf(frame, call, read, read.size === Infinity ? undefined : given);
   });
@@ -79,11 +80,11 @@ export const forEach: BlockKind = {
   }),
   actors: {
     openItems: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       run: ({ frame }, call) => openItems(frame, call),
       stored: { save: (source) => (source as Opened).collection, load: reopenItems },
     }),
-    items: poolActor(({ frame, value }) => new Bodies(frame, value as Source)),
+    items: poolActor((cursor) => new Bodies(cursor, cursor.value as Source)),
   },
 };

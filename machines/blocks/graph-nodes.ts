@@ -1,7 +1,7 @@
 /** The members of a graph: which nodes are ready, what each may read, and which are blocked. */
 
 import type { AnyStateMachine } from 'xstate';
-import { changed } from '../journal/fit.js';
+import { changed } from '../model/changed.js';
 import { reachable, type Vertex } from '../model/dependencies.js';
 import { BlockedError } from '../model/errors.js';
 import { completed, failed, type Outcome } from '../model/outcome.js';
@@ -10,16 +10,17 @@ import { capital, quote, show } from '../model/wording.js';
 import {
   entryOf,
   type Member,
-  type PoolBlock,
-  type Members,
   type MemberOptions,
+  type Members,
+  type PoolBlock,
   type ReadyMember,
 } from '../pool/members.js';
-import { BlockFrame, type Progress } from '../runtime/block-frame.js';
+import { BlockFrame } from '../runtime/block-frame.js';
 import type { BodyFrame } from '../runtime/body-frame.js';
 import { Cursor } from '../runtime/cursor.js';
-import { reportBlocked } from '../runtime/reporting.js';
 import type { Earlier } from '../runtime/results.js';
+import type { RunState } from '../runtime/run-state.js';
+import type { Progress } from '../runtime/views.js';
 
 export interface GraphBlock extends PoolBlock {
   readonly vertices: readonly Vertex[];
@@ -32,6 +33,7 @@ interface Ended extends Progress {
 
 export class Nodes implements Members {
   readonly pulls = false;
+  readonly #run: RunState;
   readonly #body: BodyFrame;
   readonly #graph: GraphBlock;
   readonly #chartOf: (node: Block) => AnyStateMachine;
@@ -42,12 +44,13 @@ export class Nodes implements Members {
   readonly #ready: number[];
   readonly #blocked = new Set<number>();
 
-  constructor({ frame, body }: Cursor, chartOf: (node: Block) => AnyStateMachine) {
+  constructor({ run, frame, body }: Cursor, chartOf: (node: Block) => AnyStateMachine) {
     const { vertices } = (this.#graph = frame.block as GraphBlock);
+    this.#run = run;
     this.#body = body;
     this.#chartOf = chartOf;
     const fresh = { done: 0, total: vertices.length, ofBlocks: true, outcomes: new Map() };
-    const { outcomes } = (this.#progress = (frame.progress ??= fresh) as Ended);
+    const { outcomes } = (this.#progress = frame.work.track<Ended>(() => fresh));
     this.#unmet = vertices.map(({ after }) => after.filter((at) => !outcomes.has(at)).length);
     this.#ready = [...vertices.keys()]
       .filter((at) => this.#unmet[at] === 0 && !outcomes.has(at))
@@ -59,12 +62,12 @@ export class Nodes implements Members {
     return index === undefined ? undefined : { index };
   }
 
-  open({ index }: ReadyMember, { scope, alone, onCertainFailure }: MemberOptions): Member {
+  open({ index }: ReadyMember, options: MemberOptions): Member {
     const frame = this.#body.openBlock(index);
     const after = this.#graph.vertices[index]?.after.map((at) => this.#nameAt(at));
     const earlier = (): Earlier => this.#visibleTo(index);
-    Object.assign(frame, { outer: scope, scope, alone, onCertainFailure, after, earlier });
-    const cursor = new Cursor(this.#body, frame);
+    frame.makeNode({ ...options, after, earlier });
+    const cursor = new Cursor(this.#run, this.#body, frame);
     return { path: frame.path, cursor, chart: this.#chartOf(frame.block) };
   }
 
@@ -102,10 +105,10 @@ export class Nodes implements Members {
   }
 
   output(): unknown {
-    const { definition, value: input } = this.#body;
+    const { definition, next } = this.#body;
     const entries = definition.blocks.map(({ name }, position) => {
       const outcome = this.#progress.outcomes.get(position);
-      const ended = outcome && outcome.status !== 'skipped' ? outcome : completed(input);
+      const ended = outcome && outcome.status !== 'skipped' ? outcome : completed(next.value);
       return [name, entryOf(this.#graph, ended)?.value];
     });
     return Object.fromEntries(entries);
@@ -139,13 +142,13 @@ export class Nodes implements Members {
       const message = `${capital(frame.subject)} did not run, because it depends on ${quote(by)}, which failed.`;
       const error = new BlockedError(message, by);
       this.#keep(position, failed(error));
-      reportBlocked(frame, error);
+      frame.report.blocked(error);
     }
   }
 
   /** A node sees those that it depends on, and no others: their ends would depend on timing. */
   #visibleTo(node: number): Earlier {
-    let { earlier } = this.#body;
+    let { earlier } = this.#body.next;
     for (const position of reachable(this.#graph.vertices, node, 'after')) {
       const outcome = this.#progress.outcomes.get(position);
       const name = this.#nameAt(position);

@@ -11,26 +11,25 @@ import { beginState } from '../charts/begin.js';
 import { blockStates } from '../charts/block.js';
 import { endStates } from '../charts/body.js';
 import type { BlockKind, Implementations } from '../charts/chart.js';
+import { childChart } from '../charts/compile.js';
 import { stateKey } from '../model/names.js';
 import { soleBody, type Block, type NodeEdge } from '../model/tree.js';
 import { list } from '../model/wording.js';
 import { describePool } from '../pool/members.js';
 import { poolActor } from '../pool/pool.js';
-import { closeBlock } from '../runtime/attempts.js';
-import type { RunState } from '../runtime/run-state.js';
 import { Nodes, type GraphBlock } from './graph-nodes.js';
 
 const node: Implementations = {
   actions: {
     closeNode(cursor) {
-      closeBlock(cursor.frame);
-      cursor.outcome = cursor.frame.outcome;
+      cursor.frame.close();
+      cursor.take(cursor.frame.attempts.outcome);
     },
   },
 };
 
-function nodeChart({ settings }: RunState, block: Block): AnyStateMachine {
-  return settings.childChart(block, block.name, (chart, at) => {
+function nodeChart(block: Block): AnyStateMachine {
+  return childChart(block, block.name, (chart, at) => {
     chart.use(node);
     const leave = { target: `${at}.$done`, actions: ['closeNode'] };
     const states = blockStates(chart, at, block, { next: leave, exit: leave });
@@ -66,6 +65,6 @@ export const graph: BlockKind = {
     };
   },
   actors: {
-    nodes: poolActor((cursor) => new Nodes(cursor, (block) => nodeChart(cursor.run, block))),
+    nodes: poolActor((cursor) => new Nodes(cursor, nodeChart)),
   },
 };

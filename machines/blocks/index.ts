@@ -13,3 +13,4 @@ export { parallel, race } from './parallel.js';
 export { A_SLEEP, deadlineOf, sleep, type SleepBlock } from './sleep.js';
 export { step } from './step.js';
 export { waitFor } from './wait-for.js';
+export { KINDS } from './kinds.js';

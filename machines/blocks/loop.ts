@@ -10,16 +10,16 @@
  * It is entered again between `until` and `while`.
  */
 
-import { bodyStates, enterBody } from '../charts/body.js';
+import { bodyStates } from '../charts/body.js';
 import { first, type BlockKind } from '../charts/chart.js';
-import { forgetRound, takeSummary } from '../journal/pruning.js';
 import { LimitError } from '../model/errors.js';
 import { completed } from '../model/outcome.js';
 import { andThen } from '../model/thenable.js';
 import { soleBody, type Block, type Callback } from '../model/tree.js';
 import { capital, count } from '../model/wording.js';
-import type { BlockFrame, Progress } from '../runtime/block-frame.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
+import type { Progress } from '../runtime/views.js';
 import { callActor } from '../tasks/call.js';
 import type { Caller } from '../tasks/job.js';
 import { untilDeadline, waitActor } from '../tasks/wait.js';
@@ -43,15 +43,15 @@ interface Rounds extends Progress {
 
 function roundsOf(frame: BlockFrame): Rounds {
   const { times } = frame.block as LoopBlock;
-  frame.progress ??= {
+  const { work, attempts } = frame;
+  const rounds = work.track<Rounds>(() => ({
     done: 0,
     total: times,
-    value: frame.input,
+    value: attempts.input,
     stage: 'while',
     since: 0,
-  } as Rounds;
-  const rounds = frame.progress as Rounds;
-  const summary = takeSummary(frame, rounds.done);
+  }));
+  const summary = work.takeSummary(rounds.done);
   if (summary) moveOn(frame, rounds, summary.to, summary.state);
   return rounds;
 }
@@ -126,11 +126,11 @@ export const loop: BlockKind = {
   },
   actors: {
     nextRound: callActor({
-      hold: ({ frame }) => (frame.phase === 'attempting' ? 'paused' : 'pausing'),
+      work: ({ frame }) => (frame.attempts.phase === 'attempting' ? 'decision' : 'attempt'),
       begins: true,
       run: ({ frame }, call) => decide(frame, call),
       conclude(frame, outcome) {
-        const rounds = frame.phase === 'attempting' && roundsOf(frame);
+        const rounds = frame.attempts.phase === 'attempting' && roundsOf(frame);
         // A replay has only the answer, not the asking.
         if (rounds && outcome.status === 'completed')
           rounds.stage = outcome.output as Rounds['stage'];
@@ -154,16 +154,21 @@ export const loop: BlockKind = {
       const rounds = roundsOf(frame);
       const { value: input, done: index } = rounds;
       rounds.stage = 'round';
-      enterBody(cursor, soleBody(frame.block), { input, index, path: `${frame.path}[${index}]` });
+      cursor.enterBody(soleBody(frame.block), {
+        input,
+        index,
+        path: `${frame.path}[${index}]`,
+        isFleeting: true,
+      });
     },
     countRound({ frame, value }) {
       const rounds = roundsOf(frame);
-      if (!frame.justArmed) forgetRound(frame, rounds.done, rounds.since, value);
+      if (!frame.work.justArmed) frame.work.forgetRound(rounds.done, rounds.since, value);
       moveOn(frame, rounds, rounds.done + 1, value);
-      rounds.since = frame.run.journal.lastMove;
+      rounds.since = frame.run.recorder.lastMove;
     },
     endLoop(cursor: Cursor) {
-      if (cursor.value === 'over') cursor.outcome = completed(roundsOf(cursor.frame).value);
+      if (cursor.value === 'over') cursor.take(completed(roundsOf(cursor.frame).value));
     },
   },
 };

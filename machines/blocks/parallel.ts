@@ -10,7 +10,7 @@
 
 import { beginState } from '../charts/begin.js';
 import type { BlockKind } from '../charts/chart.js';
-import { changed } from '../journal/fit.js';
+import { changed } from '../model/changed.js';
 import { escapeName } from '../model/names.js';
 import type { Inner } from '../model/tree.js';
 import { list, quote, show } from '../model/wording.js';
@@ -18,9 +18,10 @@ import { Bodies, listed } from '../pool/bodies.js';
 import { describePool } from '../pool/members.js';
 import { poolActor } from '../pool/pool.js';
 
-const arms = poolActor(({ frame }) => {
+const arms = poolActor((cursor) => {
+  const { frame } = cursor;
   const { inner, name } = frame.block;
-  return new Bodies(frame, {
+  return new Bodies(cursor, {
     ...listed(inner),
     // By name, since the arms may be in another order by the time of a restore.
     stored: ({ index }) => ({ index, item: inner[index]?.arm }),
@@ -35,7 +36,7 @@ const arms = poolActor(({ frame }) => {
     },
     place({ item }) {
       const { arm = '', body } = item as Inner;
-      return { body, name, path: `${frame.path}/${escapeName(arm)}`, input: frame.input };
+      return { body, name, path: `${frame.path}/${escapeName(arm)}`, input: frame.attempts.input };
     },
     assemble: (entries) => Object.fromEntries(inner.map(({ arm }, at) => [arm, entries[at]])),
   });

@@ -11,7 +11,6 @@ import { completed } from '../model/outcome.js';
 import { isDate } from '../model/realms.js';
 import type { Block, Callback } from '../model/tree.js';
 import { capital, show } from '../model/wording.js';
-import { reportWaiting } from '../runtime/reporting.js';
 import { callActor } from '../tasks/call.js';
 import { untilDeadline, waitActor } from '../tasks/wait.js';
 
@@ -43,10 +42,11 @@ export const sleep: BlockKind = {
   }),
   actors: {
     deadline: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       decision: 'until',
-      run: ({ frame }, call) => (frame.block as SleepBlock).length(frame.input, call.context()),
+      run: ({ frame }, call) =>
+        (frame.block as SleepBlock).length(frame.attempts.input, call.context()),
       read(length, { frame, run }) {
         const until = deadlineOf(length, run.clock.now());
         if (until !== undefined) return completed(until);
@@ -58,8 +58,8 @@ export const sleep: BlockKind = {
     sleep: waitActor((cursor, end) => {
       const { frame } = cursor;
       const until = cursor.value as number;
-      reportWaiting(frame, { until });
-      return untilDeadline(cursor, until, () => end(frame.input));
+      frame.report.waiting({ until });
+      return untilDeadline(cursor, until, () => end(frame.attempts.input));
     }),
   },
 };

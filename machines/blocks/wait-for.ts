@@ -5,28 +5,29 @@
  */
 
 import type { BlockKind } from '../charts/chart.js';
-import { reportWaiting } from '../runtime/reporting.js';
 import { openingId, type WaitBlock } from '../runtime/waits.js';
 import { callActor } from '../tasks/call.js';
 import { waitActor, type Waiting } from '../tasks/wait.js';
 
 const awaitAnswer: Waiting = ({ frame, run, value: prompt }, end, since) => {
-  const { waits, journal, gate } = run;
+  const { waits, recorder, moves, activity } = run;
   const known = waits.known(frame);
   if (known) return void end(known.answer, known.take);
   const id = openingId(frame.path, since.seq);
-  const saver = frame.note?.wait?.id === id ? undefined : journal.saver;
-  const untold = journal.capture(() => reportWaiting(frame, { id, prompt }));
-  if (frame.note) frame.note.wait = { id, prompt };
+  const saver = frame.log.waitId === id ? undefined : recorder.saver;
+  const untold = moves.capture(() => frame.report.waiting({ id, prompt }));
+  frame.log.noteWait(id, prompt);
   const opening = waits.open(frame, { id, path: frame.path, prompt }, end);
   const show = (): void => {
-    if (run.result || !waits.show(opening)) return;
-    for (const tell of untold.splice(0)) journal.afterwards(tell);
+    if (run.record.result || !waits.show(opening)) return;
+    for (const tell of untold.splice(0)) moves.afterwards(tell);
   };
   if (saver) {
     // Whoever sees the wait may answer it from another process, so the store must have it first.
-    gate.opening++;
-    saver.whenSaved(() => run.scheduler.soon(() => (gate.opening--, show(), run.rest())));
+    activity.begin('opening');
+    saver.whenSaved(() =>
+      run.scheduler.soon(() => (activity.end('opening'), show(), run.updateStatus())),
+    );
   } else {
     show();
   }
@@ -48,10 +49,11 @@ export const waitFor: BlockKind = {
   }),
   actors: {
     prompt: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       decision: 'prompt',
-      run: ({ frame }, call) => (frame.block as WaitBlock).prompt(frame.input, call.context()),
+      run: ({ frame }, call) =>
+        (frame.block as WaitBlock).prompt(frame.attempts.input, call.context()),
     }),
     answer: waitActor(awaitAnswer),
   },

@@ -4,7 +4,7 @@ import { callActor } from '../tasks/call.js';
 import type { Implementations, Site, State, Transition } from './chart.js';
 
 const begin: Implementations = {
-  actors: { begin: callActor({ hold: 'pausing', begins: true, run: () => undefined }) },
+  actors: { begin: callActor({ work: 'attempt', begins: true, run: () => undefined }) },
 };
 
 export function beginState({ chart, at, done }: Site, then: Transition): State {

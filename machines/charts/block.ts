@@ -15,13 +15,13 @@ import { stateKey } from '../model/names.js';
 import { completed, SKIPPED } from '../model/outcome.js';
 import { validate } from '../model/schema.js';
 import type { Block } from '../model/tree.js';
-import { settle } from '../runtime/attempts.js';
 import { callsUserCode } from '../runtime/backoff.js';
 import type { Cursor } from '../runtime/cursor.js';
 import { callActor } from '../tasks/call.js';
 import {
-  first,
   chartKindOf,
+  first,
+  LIFECYCLE_TAGS,
   type Chart,
   type Implementations,
   type State,
@@ -45,7 +45,7 @@ function applySchema({ frame }: Cursor, side: 'input' | 'output', value: unknown
 
 const options: Implementations = {
   guards: {
-    goesOn: ({ frame }) => frame.goesOn,
+    goesOn: ({ frame }) => frame.attempts.goesOn,
     isSkipped: ({ outcome }) => outcome.status === 'skipped',
     hasOutput(cursor) {
       // At the end of a body, the guard is asked before the body has closed.
@@ -56,28 +56,26 @@ const options: Implementations = {
   actions: {
     // A retry enters the block's state again, and finds its frame open.
     openBlock(cursor) {
-      if (!cursor.inBlock) cursor.current = cursor.body.openBlock();
+      if (!cursor.inBlock) cursor.openBlock();
     },
-    settleAttempt: ({ frame, outcome }) => settle(frame, outcome),
-    takeInput(cursor) {
-      cursor.frame.input = cursor.value;
-    },
+    settleAttempt: ({ frame, outcome }) => frame.attempts.settle(outcome),
+    takeInput: ({ frame, value }) => frame.attempts.takeInput(value),
   },
   actors: {
     when: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       decision: 'when',
       run: ({ frame }, call) => frame.block.policy.when?.(frame.given, call.context()),
       read: (answer) => (answer ? completed(true) : SKIPPED),
     }),
     checkInput: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       begins: true,
       run: (cursor) => applySchema(cursor, 'input', cursor.frame.given),
       waived: ({ frame }) => frame.given,
     }),
     checkOutput: callActor({
-      hold: 'paused',
+      work: 'decision',
       run: (cursor) => applySchema(cursor, 'output', cursor.value),
       waived: ({ value }) => value,
     }),
@@ -95,8 +93,8 @@ export function blockStates(chart: Chart, parent: string, block: Block, ways: Wa
     entry: ['openBlock'],
     meta: { name: block.name, kind: block.kind.name },
     ...(description !== undefined && { description }),
-    // `hasTag('paused')` must keep its one meaning.
-    ...(tags && { tags: tags.filter((tag) => tag !== 'paused') }),
+    // `hasTag('paused')` and its like must keep their one meaning.
+    ...(tags && { tags: tags.filter((tag) => !LIFECYCLE_TAGS.includes(tag)) }),
   };
   if (when) {
     const $when = chart.working(`${at}.$when`, 'when', [
@@ -106,7 +104,7 @@ export function blockStates(chart: Chart, parent: string, block: Block, ways: Wa
     const $run = attempts(chart, `${at}.$run`, block, ways);
     return { [key]: { ...labels, initial: '$when', states: { $when, $run } } };
   }
-  if (chart.showsPause || settles(block)) {
+  if (chart.mirrorsLifecycle || settles(block)) {
     return { [key]: { ...labels, ...attempts(chart, at, block, ways) } };
   }
   // A state without substates costs XState a fifth less. This one has no pause to show, so it needs none.

@@ -14,35 +14,30 @@ import { failed } from '../model/outcome.js';
 import { validate } from '../model/schema.js';
 import { repeats, soleBody, type Body } from '../model/tree.js';
 import { messageOf } from '../model/wording.js';
-import { closeBlock } from '../runtime/attempts.js';
-import { BodyFrame, type BodyOptions } from '../runtime/body-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
 import { callActor } from '../tasks/call.js';
 import { blockStates } from './block.js';
 import { first, type Chart, type Implementations, type States, type Transition } from './chart.js';
 import { toUnwind, unwindState } from './unwind.js';
 
-/** Moves the cursor into a body of its open block. */
-export function enterBody(cursor: Cursor, body: Body, options: Omit<BodyOptions, 'owner'>): void {
-  cursor.body = BodyFrame.open(body, { ...options, owner: cursor.frame });
-}
-
 function startBody({ run, body }: Cursor): unknown {
-  if (!run.begun) run.begin();
-  const schema = body.resumeAt === 0 && !body.checked ? body.definition.header?.input : undefined;
-  return schema ? validate(schema, body.value, `the input of ${body.subject}`) : body.value;
+  if (run.startedAt === undefined) run.begin();
+  const { inputSchema, next } = body;
+  return inputSchema
+    ? validate(inputSchema, next.value, `the input of ${body.subject}`)
+    : next.value;
 }
 
 const sequence: Implementations = {
   actors: {
     startBody: callActor({
-      hold({ body }) {
-        if (!body.owner) return 'never';
+      work({ body }) {
+        if (!body.owner) return 'unwinding';
         // Empty rounds or items could go on for ever, and the run would never come to a pause.
-        return repeats(body.owner.block.kind) ? 'pausing' : 'paused';
+        return repeats(body.owner.block.kind) ? 'attempt' : 'decision';
       },
       run: startBody,
-      waived: ({ body }) => body.value,
+      waived: ({ body }) => body.next.value,
       blame({ body }, cause) {
         if (failed(cause).fatal) return cause;
         const message = `The input schema of ${body.subject} threw: ${messageOf(cause)}. Correct the value or the schema.`;
@@ -51,25 +46,13 @@ const sequence: Implementations = {
     }),
   },
   actions: {
-    takeChainInput({ body, value }) {
-      if (body.definition.header && !body.checked) body.chain.input = body.value = value;
-      body.checked = true;
-    },
+    takeChainInput: ({ body, value }) => body.takeInput(value),
     endWithOutcome: ({ body, outcome }) => body.end(outcome),
-    closeBlock(cursor) {
-      const { frame, body } = cursor;
-      cursor.current = body.owner;
-      closeBlock(frame);
-      body.advance(frame);
-    },
+    closeBlock: (cursor) => cursor.body.advance(cursor.closeBlock()),
     enterBody: (cursor) =>
-      enterBody(cursor, soleBody(cursor.frame.block), { input: cursor.frame.input }),
+      cursor.enterBody(soleBody(cursor.frame.block), { input: cursor.frame.attempts.input }),
     endBody: ({ body }) => body.end(),
-    closeBody(cursor) {
-      const { body } = cursor;
-      cursor.outcome = body.close();
-      if (body.owner) cursor.body = body.owner.body;
-    },
+    closeBody: (cursor) => cursor.closeBody(),
   },
 };
 

@@ -1,7 +1,11 @@
 /** The vocabulary in which the kinds of block and the policies write their states. */
 
-import type { Block, Kind } from '../model/tree.js';
+import type { StepContext } from '../model/context.js';
+import type { MaybePromise } from '../model/thenable.js';
+import type { Block, Body, Kind } from '../model/tree.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
 import type { ChartContext, Cursor } from '../runtime/cursor.js';
+import type { LifecycleState } from '../runtime/gate.js';
 import type { TaskActor } from '../tasks/task.js';
 
 /** A guard or an action by name, with a parameter that inspectors show. */
@@ -55,36 +59,55 @@ export interface Site {
 export interface BlockKind extends Kind, Implementations {
   /** The states of one attempt. If it has an `invoke` of its own, that applies the schemas and settles. */
   attempt(block: Block, site: Site): State;
+  /** For a kind that `builds`: calls the block's function again, for a run that has been stored since. */
+  rebuild?(frame: BlockFrame, ctx: StepContext): MaybePromise<Body>;
 }
 
 export const chartKindOf = (block: Block): BlockKind => block.kind as BlockKind;
 
 const passContext = ({ context }: { context: ChartContext }): ChartContext => context;
 
-const SHOWS_PAUSE: States = {
-  $running: { always: [{ guard: 'isPaused', target: '$paused' }] },
-  $paused: { tags: ['paused'], always: [{ guard: 'isResumed', target: '$running' }] },
+export const LIFECYCLE_TAGS: readonly string[] = ['pausing', 'paused', 'cancelling'];
+
+/** `$pausing` is also the way between the others, so that a running step asks only one guard. */
+const MIRROR: States = {
+  $running: { always: [{ guard: 'isNotRunning', target: '$pausing' }] },
+  $pausing: {
+    tags: ['pausing'],
+    always: [
+      { guard: 'isPaused', target: '$paused' },
+      { guard: 'isCancelling', target: '$cancelling' },
+      { guard: 'isRunning', target: '$running' },
+    ],
+  },
+  $paused: { tags: ['paused'], always: [{ guard: 'isNotPaused', target: '$pausing' }] },
+  $cancelling: { tags: ['cancelling'] },
 };
 
-const pause: Implementations = {
+const lifecycleOf = ({ run }: Cursor): LifecycleState => run.gate.lifecycle.state;
+
+const common: Implementations = {
   guards: {
-    isPaused: ({ run }) => run.status === 'paused',
-    isResumed: ({ run }) => run.status !== 'paused',
+    isRunning: (cursor) => lifecycleOf(cursor) === 'running',
+    isNotRunning: (cursor) => lifecycleOf(cursor) !== 'running',
+    isPaused: (cursor) => lifecycleOf(cursor) === 'paused',
+    isNotPaused: (cursor) => lifecycleOf(cursor) !== 'paused',
+    isCancelling: (cursor) => lifecycleOf(cursor) === 'cancelling',
     isCompleted: ({ outcome }) => outcome.status === 'completed',
   },
 };
 
 /** One statechart that is being written. It collects the implementations that its states name. */
 export class Chart {
-  readonly used = new Set<Implementations>([pause]);
+  readonly used = new Set<Implementations>([common]);
   /**
-   * The gate holds the work, and `$paused` only shows that. A child chart leaves it out, since a pause is
-   * the whole run's, and so does a root whose actor nobody is given.
+   * Its working states show the state of the lifecycle, and decide nothing by it. A child chart leaves that
+   * out, since a pause is the whole run's, and so does a root whose actor nobody is given.
    */
-  readonly showsPause: boolean;
+  readonly mirrorsLifecycle: boolean;
 
-  constructor(showsPause: boolean) {
-    this.showsPause = showsPause;
+  constructor(mirrorsLifecycle: boolean) {
+    this.mirrorsLifecycle = mirrorsLifecycle;
   }
 
   use(implementations: Implementations): void {
@@ -99,7 +122,7 @@ export class Chart {
     // The id is the state's place below the root, which makes it unique and readable.
     const id = at.split('.').slice(1).join('/');
     const invoke = { id, src, input: passContext, onDone };
-    return this.showsPause ? { invoke, initial: '$running', states: SHOWS_PAUSE } : { invoke };
+    return this.mirrorsLifecycle ? { invoke, initial: '$running', states: MIRROR } : { invoke };
   }
 }
 

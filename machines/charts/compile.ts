@@ -1,13 +1,14 @@
-/** Turns a block tree into XState machines. The patterns in `machines/` write the states. */
+/** Turns a block tree into XState machines. The kinds of block and the policies write the states. */
 
-import { createMachine, type AnyEventObject, type AnyStateMachine } from 'xstate';
+import { createMachine, type AnyActorRef, type AnyEventObject, type AnyStateMachine } from 'xstate';
 import { stateKey } from '../model/names.js';
-import type { Body } from '../model/tree.js';
+import type { Block, Body } from '../model/tree.js';
 import { CURSOR, Cursor, toContext, type ChartContext } from '../runtime/cursor.js';
-import type { RunSettings, RunState } from '../runtime/run-state.js';
+import type { RunState } from '../runtime/run-state.js';
 import type { BodyStates } from './body.js';
 import { Chart } from './chart.js';
-import { commands, rootStates } from './root.js';
+import { commandImplementations, commandTransitions } from './commands.js';
+import { rootStates } from './root.js';
 
 interface Args {
   readonly context: ChartContext;
@@ -22,27 +23,14 @@ function implementationsOf(chart: Chart): { actors: object; guards: Adapted; act
     Object.assign(all.actors, used.actors);
     for (const kind of ['guards', 'actions'] as const) {
       for (const [name, implementation] of Object.entries(used[kind] ?? {})) {
-        all[kind][name] = ({ context }, param) => implementation(context[CURSOR], param);
+        const adapted: Adapted[string] = ({ context }, param) =>
+          implementation(context[CURSOR], param);
+        all[kind][name] = adapted;
       }
     }
   }
   return all;
 }
-
-const COMMAND_ACTIONS: Adapted = Object.fromEntries(
-  Object.entries(commands).map(([type, command]) => [
-    type,
-    ({ context, event }: Args): void => {
-      const { run } = context[CURSOR];
-      command(run, event as never);
-      run.rest();
-    },
-  ]),
-);
-
-const COMMAND_TRANSITIONS = Object.fromEntries(
-  Object.keys(commands).map((type) => [type, { actions: type }]),
-);
 
 /** Makes the run that an actor's `input` asks for. */
 export type RunFactory = (input: unknown) => RunState;
@@ -51,26 +39,31 @@ export type RunFactory = (input: unknown) => RunState;
 const isContext = (input: unknown): input is ChartContext =>
   typeof input === 'object' && input !== null && Object.hasOwn(input, CURSOR);
 
-export function compileRoot(body: Body, createRun: RunFactory, showsPause = true): AnyStateMachine {
+export function compileRoot(
+  body: Body,
+  createRun: RunFactory,
+  mirrorsLifecycle: boolean,
+): AnyStateMachine {
   const { name = '', description, version } = body.header ?? {};
-  const chart = new Chart(showsPause);
+  const chart = new Chart(mirrorsLifecycle);
   const id = stateKey(name);
   const states = rootStates(chart, `#${id}`, body);
   const implementations = implementationsOf(chart);
-  Object.assign(implementations.actions, COMMAND_ACTIONS);
+  Object.assign(implementations.guards, commandImplementations.guards);
+  Object.assign(implementations.actions, commandImplementations.actions);
   const config = {
     id,
     description,
     version: version?.toString(),
-    context({ input, self }: { input: unknown; self: RunState['actor'] }): ChartContext {
+    context({ input, self }: { input: unknown; self: AnyActorRef }): ChartContext {
       if (isContext(input)) return input;
       const run = createRun(input);
-      run.actor = self;
-      return toContext(new Cursor(run.root));
+      run.attach(self);
+      return toContext(new Cursor(run, run.root));
     },
-    on: COMMAND_TRANSITIONS,
+    ...commandTransitions(chart),
     ...states,
-    output: ({ context }: Args) => context[CURSOR].run.result,
+    output: ({ context }: Args) => context[CURSOR].run.record.result,
   };
   return createMachine(config as never, implementations as never);
 }
@@ -88,7 +81,13 @@ function armChart(block: object, states: BodyStates, make: () => AnyStateMachine
   return machine;
 }
 
-export const childChart: RunSettings['childChart'] = (source, name, write, armOf) => {
+/** The chart of an arm, an item or a node, which is written once for each `source`. */
+export function childChart(
+  source: object,
+  name: string,
+  write: (chart: Chart, at: string) => BodyStates,
+  armOf?: Block,
+): AnyStateMachine {
   const known = children.get(source);
   if (known) return known;
   const chart = new Chart(false);
@@ -100,4 +99,4 @@ export const childChart: RunSettings['childChart'] = (source, name, write, armOf
   const machine = armOf ? armChart(armOf, states, make) : make();
   children.set(source, machine);
   return machine;
-};
+}

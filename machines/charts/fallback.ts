@@ -12,26 +12,26 @@ import { fallbackBody, type Block, type ErrorCallback } from '../model/tree.js';
 import { stillPending } from '../runtime/backoff.js';
 import type { BlockFrame } from '../runtime/block-frame.js';
 import { callActor } from '../tasks/call.js';
-import { bodyStates, enterBody } from './body.js';
+import { bodyStates } from './body.js';
 import type { Chart, Implementations, State, Transition } from './chart.js';
 
-const lastError = ({ outcome }: BlockFrame): unknown =>
+const lastError = ({ attempts: { outcome } }: BlockFrame): unknown =>
   outcome.status === 'failed' ? outcome.error : undefined;
 
 const fallback: Implementations = {
-  guards: { fallsBack: ({ frame }) => frame.fallsBack },
+  guards: { fallsBack: ({ frame }) => frame.attempts.fallsBack },
   actions: {
     enterFallback(cursor) {
       const { frame } = cursor;
-      frame.phase = 'fallback';
+      frame.attempts.enterFallback();
       const body = fallbackBody(frame.block.policy);
       const input = { error: lastError(frame), input: frame.given };
-      if (body) enterBody(cursor, body, { input, path: `${frame.path}/fallback` });
+      if (body) cursor.enterBody(body, { input, path: `${frame.path}/fallback` });
     },
   },
   actors: {
     fallback: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       hasEffect: true,
       run: ({ frame }, call) =>
         (frame.block.policy.fallback as ErrorCallback)(

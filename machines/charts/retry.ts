@@ -11,7 +11,6 @@
 import { completed, SKIPPED } from '../model/outcome.js';
 import { askRetry, mustAskRetry } from '../runtime/backoff.js';
 import type { Cursor } from '../runtime/cursor.js';
-import { reportRetrying } from '../runtime/reporting.js';
 import { callActor } from '../tasks/call.js';
 import { Task, taskActor } from '../tasks/task.js';
 import { untilDeadline, waitActor } from '../tasks/wait.js';
@@ -20,11 +19,11 @@ import type { Chart, Implementations, States, Transition } from './chart.js';
 /** It leaves the attempt's outcome in the cursor as it is. */
 class AskRetry extends Task {
   start(): void {
-    const { run, cursor, page, role } = this;
+    const { run, cursor, role } = this;
     const { frame, outcome } = cursor;
     const end = (): void => this.end({ kind: 'end', role, outcome: SKIPPED }, () => outcome);
-    run.journal.file(page, { kind: 'asking', begun: frame.begun });
-    run.journal.afterwards(() =>
+    frame.log.noteAsking();
+    run.moves.afterwards(() =>
       this.soon(() => (mustAskRetry(frame, outcome) ? askRetry(frame, outcome, end) : end())),
     );
   }
@@ -36,33 +35,38 @@ class AskRetry extends Task {
 
 /** A replay asks where the run did, whatever the chain's policy is by now. */
 function asksRetry({ frame, outcome, run }: Cursor): boolean {
-  if (!run.journal.replay) return mustAskRetry(frame, outcome);
-  return frame.page.entries.some((entry) => entry.kind === 'asking' && entry.begun === frame.begun);
+  if (!run.recorder.replay) return mustAskRetry(frame, outcome);
+  // A resumed block that is replayed as closed still has the marks of its attempt that failed.
+  return frame.attempts.phase === 'attempting' && !frame.attempts.isRestored && frame.log.wasAsking;
 }
 
 const retry: Implementations = {
-  guards: { asksRetry, willRetry: ({ frame }) => frame.retry !== undefined },
+  guards: { asksRetry, willRetry: ({ frame }) => frame.attempts.retry !== undefined },
   actors: {
     askRetry: taskActor((cursor, host) => new AskRetry(cursor, host)),
     retryDelay: waitActor((cursor, end) => {
-      const { delay = 0, until = 0 } = cursor.frame.retry ?? {};
-      reportRetrying(cursor.frame, delay, until);
-      const polls = delay === 0 && cursor.frame.outcome.status === 'pending' && !cursor.hook;
+      const { delay = 0, until = 0 } = cursor.frame.attempts.retry ?? {};
+      cursor.frame.report.retrying(delay, until);
+      const polls =
+        delay === 0 && cursor.frame.attempts.outcome.status === 'pending' && !cursor.inHook;
       if (polls && !cursor.run.pollsAtOnce) return undefined;
       return untilDeadline(cursor, until, () => end(undefined));
     }),
     beforeRetry: callActor({
-      hold: 'pausing',
+      work: 'attempt',
       hasEffect: true,
       run: ({ frame }, call) =>
-        frame.block.policy.retry?.before?.(frame.retry?.error(), frame.given, call.context()),
+        frame.block.policy.retry?.before?.(
+          frame.attempts.retry?.error(),
+          frame.given,
+          call.context(),
+        ),
       read: () => completed(undefined),
       conclude(frame, outcome) {
         // The error of `before` becomes the block's, so the one that it was given is kept aside.
-        if (outcome.status === 'failed' && frame.outcome.status === 'failed') {
-          frame.run.record.addError(frame.outcome);
-          // Nothing settles a hook after this.
-          if (frame.hook) frame.outcome = frame.blame(outcome);
+        if (outcome.status === 'failed' && frame.attempts.outcome.status === 'failed') {
+          frame.run.record.addError(frame.attempts.outcome);
+          if (frame.hook) frame.attempts.failHook(outcome);
         }
         return false;
       },

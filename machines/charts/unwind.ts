@@ -6,25 +6,24 @@
  * The state runs one `undo` or `cleanup` as a step, with the retry and timeout of any step.
  */
 
-import { step } from '../blocks/step.js';
-import { succeeded, type Failed } from '../model/outcome.js';
-import { reviewRetry } from '../runtime/attempts.js';
-import { BlockFrame } from '../runtime/block-frame.js';
+import { succeeded } from '../model/outcome.js';
 import type { Cursor } from '../runtime/cursor.js';
 import type { Hook } from '../runtime/ledger.js';
-import { reportHookFailed, reportUndone } from '../runtime/reporting.js';
+import { attempt } from './attempt.js';
 import type { Chart, Implementations, State, Transition } from './chart.js';
 import { retryStates, toRetry } from './retry.js';
 
-function nextHook(cursor: Cursor): Hook | undefined {
-  if (cursor.inBlock) return cursor.frame.rollsBack ? cursor.frame.debts?.next() : undefined;
-  const { outcome, defers, ledger } = cursor.body;
-  return defers && outcome && !succeeded(outcome) ? undefined : ledger.next();
+function nextHook({ inBlock, innermost, body, run }: Cursor): Hook | undefined {
+  if (inBlock)
+    return innermost?.attempts.rollsBack ? innermost.work.hooks?.next(run.runsUndos) : undefined;
+  const { outcome, defers, ledger } = body;
+  return defers && outcome && !succeeded(outcome) ? undefined : ledger.next(run.runsUndos);
 }
 
 /** What a hook is told: the output for an `undo`, and for a `cleanup` how block and body ended. */
 function hookInput({ kind, target }: Hook): unknown {
-  const { outcome, uncertain, body } = target;
+  const { uncertain, body } = target;
+  const { outcome } = target.attempts;
   if (kind === 'undo') return outcome.status === 'completed' ? outcome.output : undefined;
   const timedOut = body.outcome?.status === 'cancelled' && body.scope.first?.timeout;
   return {
@@ -36,45 +35,19 @@ function hookInput({ kind, target }: Hook): unknown {
   };
 }
 
-/** Puts the frame of a hook in front of the cursor's block. */
-export function enterHook(cursor: Cursor, hook: Hook, input: unknown): void {
-  const { body, position } = hook.target;
-  cursor.hook = new BlockFrame(body, position, { ...hook, input });
-  cursor.run.record.watchers.tell({ frame: cursor.hook, ended: false });
-}
-
-/** Takes it away again, and tells how it has ended. Gives its failure, if it has one. */
-export function leaveHook(cursor: Cursor): Failed | undefined {
-  const { frame } = cursor;
-  const { outcome, run } = frame;
-  const { kind, target } = frame.hook as Hook;
-  const failure = outcome.status === 'failed' ? outcome : undefined;
-  cursor.hook = undefined;
-  run.record.watchers.tell({ frame, ended: true });
-  // Work that still stands keeps its key.
-  if (kind === 'cleanup' || !failure) run.keys.noteRun(kind, target);
-  if (failure) {
-    run.record.addError(failure);
-    reportHookFailed(target, kind, failure.error);
-  } else if (kind === 'undo') {
-    reportUndone(target);
-  }
-  return failure;
-}
-
 function openHook(cursor: Cursor): void {
-  const hook = cursor.hook ? undefined : nextHook(cursor);
-  if (hook) enterHook(cursor, hook, hookInput(hook));
+  const hook = cursor.inHook ? undefined : nextHook(cursor);
+  if (hook) cursor.enterHook(hook, hookInput(hook));
 }
 
 function closeHook(cursor: Cursor): void {
   const { frame, run } = cursor;
   const { kind, target } = frame.hook as Hook;
-  const failure = leaveHook(cursor);
-  if (kind === 'undo') target.owesUndo = false;
-  else target.owing().cleanup = false;
-  if (failure && kind === 'undo') run.addFailedUndo(frame, target, failure);
-  if (cursor.inBlock) reviewRetry(cursor.frame, run.journal.time);
+  const failure = cursor.leaveHook();
+  target.work.pending().hasRun(kind);
+  if (failure && kind === 'undo')
+    run.failedUndos.add(target, frame.given, run.keys.fix(frame)(), failure);
+  if (cursor.inBlock) cursor.frame.attempts.reviewRetry();
   else if (failure && cursor.body.outcome?.status === 'completed') cursor.body.end(failure);
 }
 
@@ -92,7 +65,7 @@ export function unwindState(chart: Chart, at: string, back: string): State {
 
 /** Runs the hook that the cursor has entered, and leaves by `close`. */
 export function hookState(chart: Chart, at: string, close: Transition): State {
-  chart.use(step);
+  chart.use(attempt);
   const hook = chart.working(at, 'attempt', [toRetry(`${at}.$backoff`), close]);
   return {
     ...hook,

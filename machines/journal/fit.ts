@@ -1,21 +1,13 @@
 /** Whether a chain still has every recorded block where it stood. */
 
-import { RestoreError } from '../model/errors.js';
+import { changed } from '../model/changed.js';
 import { findPlace } from '../model/lookup.js';
 import type { Body } from '../model/tree.js';
 import { quote, show } from '../model/wording.js';
-import { UNDOS_PAGE } from '../runtime/failed-undos.js';
-import type { Entered, Kept, Note } from './entries.js';
+import { FACT_PAGES, type Entered, type Kept, type Note } from './entries.js';
 import type { Page } from './page.js';
 
 const DIFFERENCES_IN_MESSAGE = 5;
-
-export function changed(chain: string, difference: string): RestoreError {
-  return new RestoreError(
-    `Chain ${quote(chain)} has changed since the run was stored: ${difference}. Restore the run with the chain that started it, and keep that one until its runs have ended.`,
-    'CHAIN_CHANGED',
-  );
-}
 
 const showVersion = (version: unknown): string => (version === undefined ? 'none' : show(version));
 
@@ -51,15 +43,16 @@ export function checkFit(body: Body, page: Page, chain: string): void {
         `the version of chain ${quote(header.name)} in it was ${before} and is now ${after}`,
       );
     }
-    if (was?.block === 'dynamic') return;
+    if (now?.block.kind.builds) return;
     for (const child of at.children?.values() ?? []) {
       // Beside the built chain's blocks lie those of the dynamic block's own fallback.
       if (at !== page || child.key !== 'fallback' || standingOf(child)) visit(child);
     }
   };
   visit(page);
-  for (const { again, builders, target } of page.children?.get(UNDOS_PAGE)?.all('failedUndo') ??
-    []) {
+  for (const { again, builders, target } of page.children
+    ?.get(FACT_PAGES.failedUndo)
+    ?.all('failedUndo') ?? []) {
     const block = findPlace(body, (builders[0] ?? target).path)?.block;
     const isThere = builders.length > 0 ? block?.kind.builds === true : block?.policy.undo;
     if (again && !isThere)

@@ -1,159 +1,104 @@
-import type { RunState } from '../runtime/run-state.js';
-import type { Entry, Filed, Move, Unfiled } from './entries.js';
-import { Page } from './page.js';
-import type { Replay } from './replay.js';
+import type { Kind } from '../model/tree.js';
+import type { Data } from '../runtime/data.js';
+import type { Fact, Recorded } from '../runtime/facts.js';
+import type { Move } from '../runtime/move-types.js';
+import type { BlockLog, Recorder } from '../runtime/recorder.js';
+import type { DataLog } from '../runtime/running-chain.js';
+import type { StepRecord } from '../runtime/steps.js';
+import type { BlockView } from '../runtime/views.js';
+import { BlockEntries } from './block-entries.js';
+import { DataEntries } from './data-entries.js';
+import { FACT_PAGES, type Entry, type FiledMove } from './entries.js';
+import type { Page } from './page.js';
+import { Pages, type Loaded, type Saver } from './pages.js';
+import { Replay } from './replay.js';
 
-/** What keeps a run in a store. */
-export interface Saver {
-  put(entry: Entry): void;
-  drop(entry: Entry): void;
-  /** Starts to write what it has been given. */
-  flush(): void;
-  /** Calls back once all that it has been given is stored; never, if the store refuses. */
-  whenSaved(callback: () => void): void;
-  /** The same as a promise, which rejects with the store's refusal. */
-  saved(): Promise<void>;
-  /** The run has been told to stop: from now on, a write that takes too long counts as refused. */
-  limitWaiting(): void;
-  /** Throws a `ValidationError` if the value cannot be stored. `what` names it. */
-  check(value: unknown, what: string): void;
-}
+const pageKeyOf = (kind: Fact['kind']): string | undefined =>
+  (FACT_PAGES as Partial<Record<Fact['kind'], string>>)[kind];
 
-export interface Loaded {
+/** The recorder from which a run can be restored. It holds only what a restore would need. */
+export class Journal implements Recorder {
+  readonly pages: Readonly<Pages>;
   readonly root: Page;
-  readonly seq: number;
-}
+  readonly isRestored: boolean;
+  readonly chain: string;
+  readonly #kinds: ReadonlyMap<string, Kind>;
+  readonly #replay: Replay | undefined;
 
-/** The part of the record from which a run can be restored. It holds only what that would need. */
-export class Journal {
-  readonly root: Page;
-  /** The latest `seq` that was given out. */
-  seq: number;
-  /** The `seq` of the latest move. */
-  lastMove = 0;
-  /** Its time. What is decided by this is decided the same in a replay. */
-  time = 0;
-  /** While it is set, the journal is being read, and nothing is filed, dropped or told. */
-  replay: Replay | undefined;
-  /** It was loaded, and so may hold summaries and seeds for what lies ahead. */
-  readonly loaded: boolean;
-  /** A restored run tells and starts nothing until its owner has had the chance to listen. */
-  quiet: boolean;
-  saver: Saver | undefined;
-  readonly #run: RunState;
-  #depth = 0;
-  #moving = 0;
-  #afterwards: (() => void)[] = [];
-  #next = 0;
-
-  constructor(run: RunState, loaded?: Loaded) {
-    this.#run = run;
-    this.root = loaded?.root ?? new Page();
-    this.seq = loaded?.seq ?? 0;
-    this.loaded = this.quiet = loaded !== undefined;
+  /** `kinds` are those of all blocks, by name. */
+  constructor(chain: string, kinds: ReadonlyMap<string, Kind>, loaded?: Loaded) {
+    this.pages = new Pages(loaded);
+    this.root = this.pages.root;
+    this.isRestored = loaded !== undefined;
+    this.chain = chain;
+    this.#kinds = kinds;
+    this.#replay = loaded && new Replay(this.pages);
   }
 
-  file<Of extends Unfiled<Entry>>(page: Page, unfiled: Of): Of & Filed {
-    const entry = unfiled as Of & Entry;
-    if (this.replay) return entry;
-    entry.seq = ++this.seq;
-    entry.path = page.path;
-    page.entries.push(entry);
-    this.saver?.put(entry);
-    return entry;
+  get replay(): Replay | undefined {
+    return this.pages.isReadOnly ? this.#replay : undefined;
   }
 
-  /** To be called after a change to an entry. */
-  touch(entry: Entry): void {
-    if (!this.replay) this.saver?.put(entry);
+  get saver(): Saver | undefined {
+    return this.pages.saver;
   }
 
-  remove(page: Page, entry: Entry): void {
-    const at = this.replay ? -1 : page.entries.lastIndexOf(entry);
-    if (at < 0) return;
-    page.entries.splice(at, 1);
-    this.saver?.drop(entry);
+  get lastMove(): number {
+    return this.pages.lastMove;
   }
 
-  /** Drops entries from a page and those below it. Pages below that become empty go too. */
-  drop(page: Page, test: (entry: Entry) => boolean): void {
-    if (this.replay) return;
-    const { entries, children } = page;
-    let kept = 0;
-    for (const entry of entries) {
-      if (test(entry)) this.saver?.drop(entry);
-      else entries[kept++] = entry;
-    }
-    while (entries.length > kept) entries.pop();
-    if (!children) return;
-    for (const child of children.values()) {
-      this.drop(child, test);
-      if (child.entries.length === 0 && !child.children?.size) children.delete(child.key);
-    }
-  }
-
-  /** All that happens in one move happens at its time, which also spares most readings of the clock. */
-  now(): number {
-    return this.#moving > 0 && !this.replay ? this.time : this.#run.clock.now();
-  }
-
-  /** Files a move without making it, for one that stands for others. */
-  stamp<Of extends Unfiled<Move>>(page: Page, unfiled: Of): Of & Move {
-    const move = unfiled as Of & Move;
-    move.time = this.time = this.now();
-    const idle = this.#run.timers.idleAt(move.time);
+  addMove(page: Page, unfiled: Move, time: number, idle: number): void {
+    const { pages } = this;
+    const move = unfiled as FiledMove;
+    move.time = time;
     if (idle > 0) move.idle = idle;
-    this.file(page, move);
-    if (!this.replay) this.lastMove = move.seq;
-    return move;
+    pages.file(page, move);
+    if (!pages.isReadOnly) pages.moveTo(move.seq);
   }
 
-  /** Files a move and makes it. Listeners, loggers and signals hear of it only once it is complete. */
-  move(page: Page, move: Unfiled<Move>, effect: () => void): void {
-    this.stamp(page, move);
-    this.#depth++;
-    this.#moving++;
-    try {
-      effect();
-    } finally {
-      this.#moving--;
-      this.#depth--;
-      this.#catchUp();
-    }
+  removeMove(page: Page, move: Move): void {
+    this.pages.remove(page, move as FiledMove);
   }
 
-  /** Calls back now, or else as soon as no move is being made. */
-  whenWhole(callback: () => void): void {
-    if (this.#depth > 0 || this.replay) this.#afterwards.push(callback);
-    else callback();
+  facts<Name extends Fact['kind']>(kind: Name): Recorded<Fact & { kind: Name }>[] {
+    const key = pageKeyOf(kind);
+    const page = key ? this.root.children?.get(key) : this.root;
+    return (page?.entries.filter((entry) => entry.kind === kind) ?? []) as never;
   }
 
-  /** The same, and not while the run is quiet. */
-  afterwards(callback: () => void): void {
-    if (this.quiet) this.#afterwards.push(callback);
-    else this.whenWhole(callback);
+  addFact<Of extends Fact>(fact: Of): Recorded<Of> {
+    return this.pages.file(this.#pageOf(fact), fact as Fact) as unknown as Recorded<Of>;
   }
 
-  speak(): void {
-    this.quiet = false;
-    this.#catchUp();
+  updateFact<Of extends Fact>(fact: Recorded<Of>, changes: Partial<Of>): void {
+    this.pages.touch(Object.assign(fact, changes) as unknown as Entry);
   }
 
-  /** Takes what `effect` leaves for afterwards, for the caller to run when it likes. */
-  capture(effect: () => void): (() => void)[] {
-    const from = this.#afterwards.length;
-    this.#depth++;
-    effect();
-    this.#depth--;
-    return this.#afterwards.splice(from);
+  removeFact(fact: Recorded<Fact>): void {
+    const page = this.#pageOf(fact);
+    const moves = page.children?.get(`[${fact.seq}]`);
+    if (moves) this.pages.dropPage(moves);
+    this.pages.remove(page, fact as Entry);
   }
 
-  #catchUp(): void {
-    if (this.#depth > 0 || this.quiet) return;
-    // A callback may make a move of its own, whose end then goes on with this same list.
-    while (this.#next < this.#afterwards.length) this.#afterwards[this.#next++]?.();
-    if (this.#next > 0) this.#afterwards = [];
-    this.#next = 0;
-    this.saver?.flush();
+  placeOf(fact: Recorded<Fact>): Page {
+    return this.#pageOf(fact).child(`[${fact.seq}]`);
+  }
+
+  blockLog(frame: BlockView, page: Page): BlockLog {
+    return new BlockEntries(this, frame, page);
+  }
+
+  dataLog(page: Page, data: Readonly<Data>): DataLog {
+    return new DataEntries(this.pages, page, data);
+  }
+
+  stepsAt(page: Page): { kind: Kind | undefined; record: StepRecord }[] {
+    return page.all('note').map(({ block, record }) => ({ kind: this.#kinds.get(block), record }));
+  }
+
+  #pageOf({ kind }: Pick<Fact, 'kind'>): Page {
+    const key = pageKeyOf(kind);
+    return key ? this.root.child(key) : this.root;
   }
 }

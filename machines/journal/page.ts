@@ -1,15 +1,12 @@
-import { joinPath } from '../model/names.js';
+import { joinKey, keysOf } from '../model/names.js';
+import type { RecordPlace } from '../runtime/recorder.js';
 import type { Entry, EntryOf } from './entries.js';
-
-/** `a/b[3]/c[undo]` gives `a`, `b`, `[3]`, `c` and `[undo]`. */
-export const keysOf = (path: string): string[] =>
-  path.match(/\[[^\]]*\]|(?:[^/[\\]|\\[^])+/g) ?? [];
 
 /** The number in the key of a round, a visit or an item. */
 export const indexIn = (key: string): number => (key.startsWith('[') ? +key.slice(1, -1) : NaN);
 
 /** The entries at one path. Pages form a tree, so that all of a finished block can be dropped at once. */
-export class Page {
+export class Page implements RecordPlace {
   readonly parent: Page | undefined;
   readonly key: string;
   readonly path: string;
@@ -19,8 +16,7 @@ export class Page {
   constructor(parent?: Page, key = '') {
     this.parent = parent;
     this.key = key;
-    const above = parent?.path ?? '';
-    this.path = key.startsWith('[') ? above + key : joinPath(above, key);
+    this.path = joinKey(parent?.path ?? '', key);
   }
 
   child(key: string): Page {

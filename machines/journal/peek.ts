@@ -1,13 +1,13 @@
-import type { Read } from '../../src/core/checkpoints/reading.js';
+import { keysOf } from '../model/names.js';
 import type { Body } from '../model/tree.js';
 import { Data, type Values } from '../runtime/data.js';
 import type { RunSnapshot } from '../runtime/snapshot.js';
-import { loadData } from './data-log.js';
-import { keysOf } from './page.js';
+import { loadData } from './data-entries.js';
+import type { Loaded } from './pages.js';
 
 const OPEN = new Set(['running', 'retrying', 'waiting']);
 
-function dataOf({ header }: Body, { root, head }: Read): Values {
+function dataOf({ header }: Body, { root, head }: Loaded): Values {
   const data = new Data({ ...header?.data?.(head.input), ...head.data }, header?.reducers);
   const entry = root.last('data');
   if (entry) loadData(data, entry);
@@ -15,8 +15,8 @@ function dataOf({ header }: Body, { root, head }: Read): Values {
 }
 
 /** A stored run's snapshot, from its notes alone. `progress` counts whole top-level blocks. */
-export function snapshotOf(body: Body, read: Read): RunSnapshot {
-  const { root, head } = read;
+export function snapshotOf(body: Body, loaded: Loaded): RunSnapshot {
+  const { root, head } = loaded;
   const ending = root.last('result')?.ending;
   const status = ending?.status ?? root.last('state')?.status ?? 'running';
   const notes = root.all('note');
@@ -39,6 +39,6 @@ export function snapshotOf(body: Body, read: Read): RunSnapshot {
         ? 1
         : Math.min(1, (head.startAt + passed.length) / (body.blocks.length || 1)),
     steps: notes.map(({ record }) => record),
-    data: dataOf(body, read),
+    data: dataOf(body, loaded),
   };
 }

@@ -1,28 +1,29 @@
 /**
  * `retry: true`. The journal of a failed or cancelled run gives way to one that has no moves, only seeds
  * for the work that still stands: in each body, the blocks before the first that has to run again.
- * Undos that had failed are marked to run again before anything else (machines/undo-again.ts).
+ * Undos that had failed are marked to run again before anything else (charts/undo-again.ts).
  */
 
-import type { Read } from '../../src/core/checkpoints/reading.js';
 import { RestoreError } from '../model/errors.js';
-import { escapeName } from '../model/names.js';
+import { escapeName, keysOf } from '../model/names.js';
 import { succeeded, type Outcome } from '../model/outcome.js';
+import type { Kind } from '../model/tree.js';
 import { quote } from '../model/wording.js';
-import type { PoolSummary } from '../pool/bodies.js';
-import { KEYS_PAGE } from '../runtime/keys.js';
+import type { Closing } from '../runtime/move-types.js';
+import type { PoolSummary } from '../runtime/recorder.js';
+import type { Write } from '../runtime/running-chain.js';
 import {
+  FACT_PAGES,
   isMove,
   isSeed,
-  type Closing,
   type Entry,
   type Standing,
-  type Summary,
+  type SummaryEntry,
   type Unfiled,
-  type Write,
 } from './entries.js';
 import { standingOf } from './fit.js';
-import { indexIn, keysOf, Page } from './page.js';
+import { indexIn, Page } from './page.js';
+import type { Loaded } from './pages.js';
 import { bumpCounts, carryUndos, dropWrites } from './rewriting.js';
 
 /** The calls whose answers a block that is entered again does not ask for, by their decision's name. */
@@ -46,7 +47,7 @@ function stateOf(page: Page): 'stands' | 'tidied' | 'rerun' {
   const cleanup = hookPage(page, 'cleanup', last.seq);
   if (!cleanup) return 'stands';
   const outcome = cleanup.last('end')?.outcome;
-  return cleanup.last('begin')?.calm && outcome && succeeded(outcome) ? 'tidied' : 'rerun';
+  return cleanup.last('begin')?.bodySucceeded && outcome && succeeded(outcome) ? 'tidied' : 'rerun';
 }
 
 function placeOf(page: Page): Standing {
@@ -62,27 +63,29 @@ function blocksOn(page: Page): Page[] {
 }
 
 class Seeding {
-  readonly #read: Read;
+  readonly #loaded: Loaded;
   readonly #old: Page;
+  readonly #kinds: ReadonlyMap<string, Kind>;
   readonly #kept = new Set<Page>();
   readonly #entered = new Set<Page>();
   readonly #bodies = new Set<Page>();
   /** For a block with forgotten rounds or items: which of them are kept. */
   readonly #forgotten = new Map<Page, (index: number) => boolean>();
 
-  constructor(read: Read) {
-    this.#read = read;
-    this.#old = read.root;
-    read.root = new Page();
+  constructor(loaded: Loaded, kinds: ReadonlyMap<string, Kind>) {
+    this.#kinds = kinds;
+    this.#loaded = loaded;
+    this.#old = loaded.root;
+    loaded.root = new Page();
   }
 
   run(): void {
     const old = this.#old;
     this.#body(old);
-    const carry = (entry: Entry): unknown => this.#read.root.at(entry.path).entries.push(entry);
+    const carry = (entry: Entry): unknown => this.#loaded.root.at(entry.path).entries.push(entry);
     const cleanups = new Set<string>();
     for (const entry of old.all()) {
-      if (LASTING.has(entry.kind) || entry.path === KEYS_PAGE) carry(entry);
+      if (LASTING.has(entry.kind) || entry.path === FACT_PAGES.count) carry(entry);
       if (
         entry.kind === 'error' &&
         entry.failure.origin?.hook !== 'undo' &&
@@ -97,13 +100,13 @@ class Seeding {
         carry(Object.assign(entry, { seed: entry.path !== '' }));
       }
     }
-    bumpCounts(this.#read, 'cleanup', cleanups);
+    bumpCounts(this.#loaded, 'cleanup', cleanups);
     const undos = old.all('failedUndo').map((undo) => ({ ...undo, again: true }));
-    carryUndos(old, this.#read.root, undos);
+    carryUndos(old, this.#loaded.root, undos);
   }
 
   #seed({ path }: Page, seed: Unfiled<Entry>): void {
-    this.#read.root.at(path).entries.push({ ...seed, path, seq: ++this.#read.seq } as Entry);
+    this.#loaded.root.at(path).entries.push({ ...seed, path, seq: ++this.#loaded.seq } as Entry);
   }
 
   /** Returns whether all of it is kept. */
@@ -138,7 +141,6 @@ class Seeding {
 
   #enter(page: Page): void {
     const place = placeOf(page);
-    const { block } = place;
     const last = page.entries.findLast(isWork);
     // Its own undo stands for the undos of all that is inside it.
     if (!last || last.kind === 'closed' || last.kind === 'kept' || hookPage(page, 'undo', last.seq))
@@ -151,12 +153,13 @@ class Seeding {
     }
     this.#entered.add(page);
     this.#seed(page, { kind: 'entered', ...place, decisions: [...decisions] });
-    if (block === 'group' || block === 'dynamic') this.#body(page);
-    else if (block === 'branch') this.#arm(page, decisions.get('arm'));
-    else if (block === 'graph') this.#graph(page);
-    else if (block === 'loop' || block === 'flow') this.#rounds(page, block === 'loop');
-    else if (block === 'forEach') this.#items(page);
-    else if (block === 'parallel' || block === 'race') this.#arms(page);
+    const holds = this.#kinds.get(place.block)?.holds;
+    if (holds === 'body') this.#body(page);
+    else if (holds === 'chosenArm') this.#arm(page, decisions.get('arm'));
+    else if (holds === 'arms') this.#arms(page);
+    else if (holds === 'items') this.#items(page);
+    else if (holds === 'nodes') this.#nodes(page);
+    else if (holds) this.#rounds(page, holds === 'rounds');
   }
 
   #arm(page: Page, chosen: Outcome | undefined): void {
@@ -185,12 +188,12 @@ class Seeding {
     this.#forgotten.set(page, (index) => index < summary.to && !owed.has(index));
     this.#seed(page, {
       ...summary,
-      begun: 0,
+      attemptMove: 0,
       state: { ...state, owed: [...owed], drained: false },
     });
   }
 
-  #graph(page: Page): void {
+  #nodes(page: Page): void {
     this.#bodies.add(page);
     const nodes = blocksOn(page);
     const whole = nodes.every((node) => stateOf(node) !== 'rerun');
@@ -212,10 +215,10 @@ class Seeding {
     this.#forgotten.set(page, (round) => round < index);
     for (;;) {
       const from = index;
-      let last: Summary | undefined;
+      let last: SummaryEntry | undefined;
       for (let next = summaries.get(index); next; next = summaries.get(index))
         index = (last = next).to;
-      if (last) this.#seed(page, { ...last, from, begun: 0 });
+      if (last) this.#seed(page, { ...last, from, attemptMove: 0 });
       const round = page.children?.get(`[${index}]`);
       if (!round || !this.#body(round, areBodies)) return;
       index++;
@@ -234,7 +237,7 @@ class Seeding {
 }
 
 /** Format version 1 has only the error of a failed undo, which is not enough to run that again. */
-function checkUndos({ root, head }: Read): void {
+function checkUndos({ root, head }: Loaded): void {
   const known = new Set(root.all('failedUndo').map(({ target }) => target.path));
   for (const { failure } of root.all('error')) {
     const { hook, path = '' } = failure.origin ?? {};
@@ -246,7 +249,7 @@ function checkUndos({ root, head }: Read): void {
   }
 }
 
-export function seedRetry(read: Read): void {
-  checkUndos(read);
-  new Seeding(read).run();
+export function seedRetry(loaded: Loaded, kinds: ReadonlyMap<string, Kind>): void {
+  checkUndos(loaded);
+  new Seeding(loaded, kinds).run();
 }

@@ -1,13 +1,12 @@
 /** `from: name`. The journal is cut back to where a top-level block was about to start. */
 
-import type { Read } from '../../src/core/checkpoints/reading.js';
 import { RestoreError } from '../model/errors.js';
+import { keysOf } from '../model/names.js';
 import type { Body } from '../model/tree.js';
 import { quote } from '../model/wording.js';
-import { ERRORS_PAGE } from '../runtime/record.js';
-import { ANSWERS_PAGE } from '../runtime/waits.js';
-import type { Entry } from './entries.js';
-import { keysOf, type Page } from './page.js';
+import { FACT_PAGES, type Entry } from './entries.js';
+import type { Page } from './page.js';
+import type { Loaded } from './pages.js';
 import { bumpCounts, carryUndos, dropWrites } from './rewriting.js';
 
 /** Why a block before the cut cannot be built upon. */
@@ -24,8 +23,8 @@ function flawOf(page: Page | undefined): string | undefined {
 const finishes = (entry: Entry): boolean =>
   'outcome' in entry && entry.outcome.status === 'completed' && entry.outcome.finishes === true;
 
-export function rewind(body: Body, read: Read, position: number, now: number): void {
-  const { root, head } = read;
+export function rewind(body: Body, loaded: Loaded, position: number, now: number): void {
+  const { root, head } = loaded;
   const from = quote(body.blocks[position]?.name ?? '');
   const refuse = (why: string): RestoreError =>
     new RestoreError(
@@ -43,7 +42,7 @@ export function rewind(body: Body, read: Read, position: number, now: number): v
     if (page === last && page?.some(finishes)) {
       throw refuse(`${quote(name)} before it ended the run by finish(). Run it from there`);
     }
-    if (page?.children?.delete('[cleanup]')) markPaid(page);
+    if (page?.children?.delete('[cleanup]')) markCleanedUp(page);
   }
 
   const stays = new Set(body.blocks.slice(0, position).map(({ segment }) => segment));
@@ -53,16 +52,16 @@ export function rewind(body: Body, read: Read, position: number, now: number): v
   );
   for (const key of gone) root.children?.delete(key);
   // As after an undo, each and all inside it get new keys.
-  bumpCounts(read, 'undo', gone);
+  bumpCounts(loaded, 'undo', gone);
   const undos = root.all('failedUndo').filter(({ target }) => !goes(target.path));
   carryUndos(
     root,
     root,
     undos.map((undo) => ({ ...undo, again: false })),
   );
-  const answers = root.child(ANSWERS_PAGE);
+  const answers = root.child(FACT_PAGES.answer);
   answers.entries = answers.all('answer').filter(({ target }) => !goes(target));
-  const errors = root.child(ERRORS_PAGE);
+  const errors = root.child(FACT_PAGES.error);
   errors.entries = errors.entries.filter(
     (entry) => entry.kind === 'error' && !goes(entry.failure.origin?.path ?? ''),
   );
@@ -77,7 +76,7 @@ export function rewind(body: Body, read: Read, position: number, now: number): v
     idle: 0,
     pausedAt: undefined,
   } as const;
-  root.entries.push({ kind: 'state', seq: ++read.seq, path: '', ...state });
+  root.entries.push({ kind: 'state', seq: ++loaded.seq, path: '', ...state });
 }
 
 /** Of the root's moves, only a start that succeeded. */
@@ -87,7 +86,7 @@ function outlasts(entry: Entry): boolean {
   return entry.kind === 'head' || entry.kind === 'data' || entry.kind === 'early';
 }
 
-function markPaid({ entries }: Page): void {
+function markCleanedUp({ entries }: Page): void {
   for (const entry of entries)
-    if (entry.kind === 'begin' || entry.kind === 'closed') entry.paid = true;
+    if (entry.kind === 'begin' || entry.kind === 'closed') entry.cleanedUp = true;
 }

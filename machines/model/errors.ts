@@ -204,3 +204,21 @@ export class AnswerError extends StepchartError {
     markKind(this.prototype, 'AnswerError');
   }
 }
+
+/** By name, for errors that are read back from a store. */
+export const ERROR_CLASSES = {
+  StepchartError,
+  DefinitionError,
+  StepError,
+  FatalError,
+  ValidationError,
+  TimeoutError,
+  CancelledError,
+  PendingError,
+  RouteError,
+  LimitError,
+  BlockedError,
+  RestoreError,
+  ConflictError,
+  AnswerError,
+};

@@ -39,6 +39,7 @@ export {
   CancelledError,
   ConflictError,
   DefinitionError,
+  ERROR_CLASSES,
   FatalError,
   LimitError,
   PendingError,
@@ -96,3 +97,4 @@ export {
   type StepBlock,
 } from './tree.js';
 export { capital, count, list, messageOf, quote, show, subject } from './wording.js';
+export { changed } from './changed.js';

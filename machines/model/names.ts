@@ -4,6 +4,13 @@ export const escapeName = (name: string): string => name.replace(/[/[\\]/g, '\\$
 export const joinPath = (parent: string, segment: string): string =>
   parent === '' ? segment : `${parent}/${segment}`;
 
+/** `a/b[3]/c[undo]` gives `a`, `b`, `[3]`, `c` and `[undo]`. */
+export const keysOf = (path: string): string[] =>
+  path.match(/\[[^\]]*\]|(?:[^/[\\]|\\[^])+/g) ?? [];
+
+export const joinKey = (parent: string, key: string): string =>
+  key.startsWith('[') ? parent + key : joinPath(parent, key);
+
 /** Takes the first segment off a path: its escaped name, its `[index]` if it has one, and the rest. */
 export function splitPath(
   path: string,

@@ -1,19 +1,22 @@
 /** The members of a block whose members are bodies: the arms of a `parallel`, or items. */
 
 import { bodyStates, hasStartState } from '../charts/body.js';
-import { forgetPage, summarise, takeSummary } from '../journal/pruning.js';
+import { childChart } from '../charts/compile.js';
 import type { Outcome } from '../model/outcome.js';
 import { andThen, type MaybePromise } from '../model/thenable.js';
 import type { Body } from '../model/tree.js';
-import type { BlockFrame, Progress } from '../runtime/block-frame.js';
+import type { BlockFrame } from '../runtime/block-frame.js';
 import { BodyFrame } from '../runtime/body-frame.js';
 import { Cursor } from '../runtime/cursor.js';
+import type { PoolSummary } from '../runtime/recorder.js';
+import type { RunState } from '../runtime/run-state.js';
+import type { Progress } from '../runtime/views.js';
 import {
   entryOf,
   type Member,
-  type PoolBlock,
-  type Members,
   type MemberOptions,
+  type Members,
+  type PoolBlock,
   type ReadyMember,
 } from './members.js';
 
@@ -50,14 +53,8 @@ interface Taken extends Progress {
   readonly entries: unknown[];
 }
 
-/** What a summary holds besides the number of members that were taken. */
-export interface PoolSummary {
-  readonly owed: readonly number[];
-  readonly drained: boolean;
-  readonly discards: boolean;
-}
-
 export class Bodies implements Members {
+  readonly #run: RunState;
   readonly #frame: BlockFrame;
   readonly #source: Source;
   readonly #progress: Taken;
@@ -66,14 +63,19 @@ export class Bodies implements Members {
   #read = 0;
   #aborted = false;
 
-  constructor(frame: BlockFrame, source: Source) {
+  constructor({ run, frame }: Cursor, source: Source) {
+    this.#run = run;
     this.#frame = frame;
     this.#source = source;
     const fresh = { done: 0, total: source.size, taken: 0, entries: [] };
-    frame.progress ??= { ...fresh, unfinished: new Map(), owed: new Set() } as Taken;
-    const progress = (this.#progress = frame.progress as Taken);
+    const progress = frame.work.track<Taken>(() => ({
+      ...fresh,
+      unfinished: new Map(),
+      owed: new Set(),
+    }));
+    this.#progress = progress;
     this.#again = new Map(progress.unfinished);
-    const summary = takeSummary(frame, 0);
+    const summary = frame.work.takeSummary(0);
     if (!summary) return;
     const { owed, drained } = summary.state as PoolSummary;
     progress.taken = Math.max(progress.taken, summary.to);
@@ -108,7 +110,7 @@ export class Bodies implements Members {
       }
       const index = this.#read++;
       if (index < progress.taken && !progress.owed.has(index)) return null;
-      if (this.pulls) frame.run.journal.saver?.check(item, `item ${index} of ${frame.subject}`);
+      if (this.pulls) frame.run.recorder.saver?.check(item, `item ${index} of ${frame.subject}`);
       return { index, item };
     }) as ReturnType<Members['take']>;
   }
@@ -133,12 +135,9 @@ export class Bodies implements Members {
     progress.owed.delete(ready.index);
     this.#again.delete(ready.index);
     const { body, name, path, input, index } = this.#source.place(ready);
-    const { scope, alone, onCertainFailure } = options;
-    const cursor = new Cursor(
-      BodyFrame.open(body, { owner, path, input, index, scope, alone, onCertainFailure }),
-    );
-    if (!hasStartState(body)) cursor.current = cursor.body.openBlock();
-    const { childChart } = owner.run.settings;
+    const placed = { owner, path, input, index, isFleeting: this.discards };
+    const cursor = new Cursor(this.#run, BodyFrame.open(body, { ...placed, ...options }));
+    if (!hasStartState(body)) cursor.openBlock();
     const armOf = owner.block.inner.length > 1 ? owner.block : undefined;
     const chart = childChart(body, name, (child, at) => bodyStates(child, at, body), armOf);
     return { path, cursor, chart };
@@ -152,15 +151,14 @@ export class Bodies implements Members {
     progress.unfinished.delete(index);
     progress.done = progress.taken - progress.unfinished.size - progress.owed.size;
     if (!this.discards) progress.entries[index] = entry.value;
-    const page = this.discards && !frame.justArmed && frame.page.child(`[${index}]`);
-    if (!page || !forgetPage(frame, page)) return false;
+    if (!this.discards || frame.work.justArmed || !frame.work.forgetBody(index)) return false;
     this.#summarise();
     return true;
   }
 
   #summarise(): void {
     const { taken, total, owed } = this.#progress;
-    summarise(this.#frame, 0, taken, {
+    this.#frame.log.summarise(0, taken, {
       owed: [...owed],
       drained: taken >= total,
       discards: this.discards,
@@ -173,7 +171,7 @@ export class Bodies implements Members {
 
   abort(reason: Error): void {
     this.#aborted = true;
-    this.#frame.run.journal.afterwards(() => this.#source.abort?.(reason));
+    this.#frame.run.moves.afterwards(() => this.#source.abort?.(reason));
   }
 
   close(): unknown {

@@ -22,7 +22,7 @@ export interface ReadyMember {
 
 /** Where a member stands in its pool. */
 export interface MemberOptions {
-  readonly scope: Scope;
+  readonly scope: Readonly<Scope>;
   /** Its failure need not fail the block. */
   readonly alone: boolean;
   readonly onCertainFailure: (failure: Outcome) => void;
@@ -37,15 +37,15 @@ export interface Member {
 export interface Members {
   /** `take` would call user code, which it must not do while the run is paused. */
   readonly pulls: boolean;
-  /** The members keeps no entries, so what would be collected goes to `result.errors`. */
+  /** No entries are kept, so what would be collected goes to `result.errors`. */
   readonly discards?: boolean;
   /** Gives `undefined` if nothing is ready, and `null` to be asked again. It may throw. */
   take(): MaybePromise<ReadyMember | null | undefined>;
   open(ready: ReadyMember, options: MemberOptions): Member;
-  /** What the journal holds of a ready, and the ready that is made from that. */
+  /** What is recorded of a member, and the member that is made from that. */
   stored(ready: ReadyMember): ReadyMember;
   recall(stored: ReadyMember): ReadyMember;
-  /** Returns whether the member has left the journal. */
+  /** Returns whether the member has been forgotten. */
   ended(ready: ReadyMember, outcome: Outcome): boolean;
   /** The block's output, once every member has ended well enough. */
   output(): unknown;

@@ -13,14 +13,14 @@ export const SOURCE = Infinity;
 /** What the ends of a pool's members mean for the others and for the block: `onError`, and a race. */
 export class PoolOutcome {
   readonly #frame: BlockFrame;
-  readonly #scope: Scope;
+  readonly #scope: Readonly<Scope>;
   readonly #members: Members;
   readonly #mode: PoolBlock['onError'];
   readonly #failures = new Map<number, Failed>();
   /** The first failure under `'cancel'`, or the winner of a race. */
   #decisive: { index: number; outcome: Outcome } | undefined;
 
-  constructor(frame: BlockFrame, scope: Scope, members: Members) {
+  constructor(frame: BlockFrame, scope: Readonly<Scope>, members: Members) {
     this.#frame = frame;
     this.#scope = scope;
     this.#members = members;
@@ -36,7 +36,7 @@ export class PoolOutcome {
     if (this.#mode !== 'cancel' || this.#decisive || outcome.status !== 'failed') return;
     this.#decisive = { index, outcome };
     const failedAt = quote(outcome.origin?.path ?? this.#frame.path);
-    this.#frame.noteCertainFailure(outcome);
+    this.#frame.noteFailureInside(outcome);
     this.#scope.halt({ error: this.#reason(`${failedAt} failed`), graceful: true });
   }
 

@@ -5,16 +5,16 @@
 
 import type { AnyActorRef, AnyActorScope, AnyEventObject } from 'xstate';
 import { chartActor, dropCursor } from '../charts/chart-actor.js';
-import type { LaunchMove, Move } from '../journal/entries.js';
 import { completed, failed, type Failed, type Outcome } from '../model/outcome.js';
 import { isThenable } from '../model/thenable.js';
 import type { BlockFrame } from '../runtime/block-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
-import type { Gated } from '../runtime/gate.js';
+import type { Work } from '../runtime/gate.js';
+import type { LaunchMove, Move } from '../runtime/move-types.js';
 import { Scope, type Stop, type Watcher } from '../runtime/scope.js';
 import { Task, taskActor, type TaskActor } from '../tasks/task.js';
-import type { PoolBlock, Members, ReadyMember } from './members.js';
-import { SOURCE, PoolOutcome } from './pool-outcome.js';
+import type { Members, PoolBlock, ReadyMember } from './members.js';
+import { PoolOutcome, SOURCE } from './pool-outcome.js';
 
 /** How many members start before the event loop may have a turn. */
 const BATCH = 256;
@@ -26,24 +26,24 @@ interface Running {
   readonly actor: AnyActorRef;
 }
 
-class Pool extends Task implements Gated, Watcher {
-  readonly hold = 'paused';
-  readonly leaf = false;
+class Pool extends Task implements Work, Watcher {
+  readonly kind = 'decision';
+  readonly isOneStep = false;
   readonly frame: BlockFrame;
   readonly #members: Members;
-  readonly #scope: Scope;
+  readonly #scope: Readonly<Scope>;
   readonly #outcome: PoolOutcome;
   readonly #running = new Map<string, Running>();
   /** The source has been asked for an item and has not answered. */
   #pulling = false;
-  #sourceBroke = false;
+  #sourceFailed = false;
   #willFill = false;
 
   constructor(cursor: Cursor, host: AnyActorScope, members: Members) {
     super(cursor, host);
     this.frame = cursor.frame;
     this.#members = members;
-    this.#scope = new Scope(this.frame.scope);
+    this.#scope = new Scope(this.frame.attempts.scope);
     this.#outcome = new PoolOutcome(this.frame, this.#scope, members);
   }
 
@@ -54,20 +54,20 @@ class Pool extends Task implements Gated, Watcher {
   }
 
   release(): void {
-    const { gate, scheduler } = this.run;
-    gate.held.delete(this);
+    const { gate, activity, scheduler } = this.run;
+    gate.withdraw(this);
     if (this.#willFill) return;
     this.#willFill = true;
-    gate.queued++;
+    activity.begin('queued');
     const fill = (): void => {
       this.#willFill = false;
       this.#fill();
-      gate.queued--;
-      this.run.rest();
+      activity.end('queued');
+      this.run.updateStatus();
     };
     // A restored pool that has no room is at rest, and should not show as running until it has looked.
-    if (!this.run.journal.quiet) scheduler.inTurn(fill);
-    else if (this.#members.pulls) this.run.journal.afterwards(() => scheduler.inTurn(fill));
+    if (!this.run.moves.isSilent) scheduler.inTurn(fill);
+    else if (this.#members.pulls) this.run.moves.afterwards(() => scheduler.inTurn(fill));
     else fill();
   }
 
@@ -86,9 +86,9 @@ class Pool extends Task implements Gated, Watcher {
     dropCursor(member.actor);
     const outcome = this.frame.blame(member.cursor.outcome);
     this.#outcome.ended(member.ready.index, path, outcome);
-    const { journal } = this.run;
-    if (this.#members.ended(member.ready, outcome)) journal.remove(this.page, member.move);
-    if (journal.replay) return;
+    const { recorder } = this.run;
+    if (this.#members.ended(member.ready, outcome)) recorder.removeMove(this.place, member.move);
+    if (recorder.replay) return;
     // User code in a source must not run inside a transition.
     if (this.#members.pulls) this.release();
     else this.#fill();
@@ -97,26 +97,28 @@ class Pool extends Task implements Gated, Watcher {
   override replay(move: Move): void {
     if (move.kind === 'launch')
       this.#startMember(this.#members.recall({ index: move.index, item: move.item }), move);
-    if (move.kind === 'broke') this.#broke(move.value);
+    if (move.kind === 'sourceFailed') this.#failSource(move.value);
     if (move.kind === 'end') this.deliver(this.#close(this.#outcome.recall(move.outcome)));
   }
 
   /** XState leaves the children of custom logic running. */
   override stop(): void {
     super.stop();
+    // A scope that a timeout has stopped does not tell of a detach.
+    if (this.run.record.result) void this.#closeSource();
     for (const { actor } of this.#running.values()) this.host.stopChild(actor);
   }
 
   /** Starts members while there is room, and ends the pool when none is left. */
   #fill(): void {
-    if (this.run.result) return void this.#closeSource();
+    if (this.run.record.result) return void this.#closeSource();
     if (this.over) return;
     const { gate } = this.run;
     const { concurrency } = this.frame.block as PoolBlock;
     for (let taken = 0; this.#running.size < concurrency; taken++) {
-      if (this.#scope.stop || this.#pulling || this.#sourceBroke) break;
+      if (this.#scope.stop || this.#pulling || this.#sourceFailed) break;
       if (taken === BATCH) return this.release();
-      if (this.#members.pulls && !gate.admits(this)) return void gate.held.add(this);
+      if (this.#members.pulls && !gate.admits(this)) return;
       const ready = this.#take();
       if (ready === undefined) break;
       if (ready) this.#launch(ready);
@@ -126,27 +128,27 @@ class Pool extends Task implements Gated, Watcher {
 
   /** A source that answers later launches its member by itself. */
   #take(): ReadyMember | null | undefined {
-    const broke = (error: unknown): undefined => {
+    const threw = (error: unknown): undefined => {
       if (this.#scope.stop || this.over) return;
-      const move = { kind: 'broke', role: this.role, value: error } as const;
-      this.run.journal.move(this.page, move, () => this.#broke(error));
+      const move = { kind: 'sourceFailed', role: this.role, value: error } as const;
+      this.run.moves.make(this.place, move, () => this.#failSource(error));
     };
     let ready: ReturnType<Members['take']>;
     try {
       ready = this.#members.take();
     } catch (error) {
-      return broke(error);
+      return threw(error);
     }
     if (!isThenable(ready)) return ready;
     this.#pulling = true;
-    this.run.gate.pulling++;
+    this.run.activity.begin('pulling');
     void Promise.resolve(ready)
-      .then(undefined, broke)
+      .then(undefined, threw)
       .then((pulled) => {
         if (this.over) return;
         this.#pulling = false;
         if (pulled && !this.#scope.stop) this.#launch(pulled);
-        this.run.gate.pulling--;
+        this.run.activity.end('pulling');
         this.release();
       });
     return undefined;
@@ -155,7 +157,7 @@ class Pool extends Task implements Gated, Watcher {
   #launch(ready: ReadyMember): void {
     const { index, item } = this.#members.stored(ready);
     const move = { kind: 'launch', role: this.role, index, item } as LaunchMove;
-    this.run.journal.move(this.page, move, () => this.#startMember(ready, move));
+    this.run.moves.make(this.place, move, () => this.#startMember(ready, move));
   }
 
   #startMember(ready: ReadyMember, move: LaunchMove): void {
@@ -170,16 +172,16 @@ class Pool extends Task implements Gated, Watcher {
     actor.start();
   }
 
-  #broke(error: unknown): void {
-    this.#sourceBroke = true;
+  #failSource(error: unknown): void {
+    this.#sourceFailed = true;
     this.#outcome.ended(SOURCE, this.frame.path, this.#own(error));
   }
 
   #end(): void {
-    const { gate, timers, settings } = this.run;
+    const { gate, activity, timers, settings } = this.run;
     this.over = true;
-    gate.held.delete(this);
-    if (this.#pulling) gate.pulling--;
+    gate.withdraw(this);
+    if (this.#pulling) activity.end('pulling');
     const end = (): void => {
       const outcome = this.#outcome.outcome();
       // What it completes with is put together again on restore.
@@ -189,13 +191,13 @@ class Pool extends Task implements Gated, Watcher {
     const closing = this.#closeSource();
     // A source that is in the middle of a pull closes only after it, and that may be never.
     if (!closing || this.#pulling || this.#scope.stop?.graceful === false) return this.soon(end);
-    gate.busy++;
+    activity.begin('working');
     void new Promise<void>((resolve) => {
       const callOff = timers.set(settings.grace, resolve);
       void closing.then(callOff).then(resolve);
     }).then(() => {
-      gate.busy--;
-      if (!this.run.result) end();
+      activity.end('working');
+      if (!this.run.record.result) end();
     });
   }
 

@@ -1,11 +1,11 @@
-import type { Plan } from '../journal/entries.js';
 import { requireDuration } from '../model/duration.js';
 import { PendingError } from '../model/errors.js';
 import { failed, type Failed, type Outcome, type Pending } from '../model/outcome.js';
 import { andThen, isThenable } from '../model/thenable.js';
 import type { RetryPolicy } from '../model/tree.js';
 import { capital, count } from '../model/wording.js';
-import type { BlockFrame, PlannedRetry } from './block-frame.js';
+import type { BlockFrame } from './block-frame.js';
+import type { PlannedRetry } from './views.js';
 
 /** How often a step without `retry` is polled while it is pending. */
 const POLL_INTERVAL = 1000;
@@ -15,7 +15,7 @@ export function stillPending(frame: BlockFrame, { message }: Pending): PendingEr
     ? 'The chain\'s "defaults.retry" limits its polling too. Give the step a "retry" of its own, such as { attempts: Infinity, delay: "1s" }'
     : 'Allow it more attempts or a longer delay';
   return new PendingError(
-    `${capital(frame.subject)} was still pending after ${count(frame.attempt, 'attempt')}${message ? ` (${message})` : ''}. ${advice}.`,
+    `${capital(frame.subject)} was still pending after ${count(frame.attempts.number, 'attempt')}${message ? ` (${message})` : ''}. ${advice}.`,
   );
 }
 
@@ -24,13 +24,10 @@ const errorOf = (frame: BlockFrame, outcome: Failed | Pending): unknown =>
 
 /** Decides once whether the attempt that ended so is followed by another, and when. */
 export function planRetry(frame: BlockFrame, outcome: Failed | Pending): PlannedRetry | undefined {
-  const { run, page, begun } = frame;
-  const plan = run.journal.replay
-    ? (page.entries.findLast((e) => e.kind === 'plan' && e.begun === begun) as Plan | undefined)
-    : decide(frame, outcome);
+  const plan = frame.run.recorder.replay ? frame.log.plan : decide(frame, outcome);
   if (!plan) return undefined;
   const { delay, until } = plan;
-  run.journal.file(page, { kind: 'plan', begun, delay, until });
+  frame.log.notePlan(delay, until);
   return { delay, until, error: () => errorOf(frame, outcome) };
 }
 
@@ -45,19 +42,12 @@ function decide(
     const delay = outcome.after ?? POLL_INTERVAL;
     return { delay, until: now + delay };
   }
-  if (!hasAttemptLeft(frame, outcome)) return undefined;
+  if (!frame.attempts.mayRetry(outcome)) return undefined;
   const delay = callsUserCode(retry)
-    ? frame.asked?.delay
+    ? frame.attempts.asked?.delay
     : (delayFor(frame, retry, outcome) as number);
-  if (delay === undefined || now + delay - frame.firstAttemptAt > retry.within) return undefined;
+  if (delay === undefined || now + delay - frame.attempts.firstAt > retry.within) return undefined;
   return { delay, until: now + delay };
-}
-
-function hasAttemptLeft(frame: BlockFrame, outcome: Failed | Pending): boolean {
-  const isFatal = outcome.status === 'failed' && outcome.fatal;
-  return (
-    frame.attempt < (frame.block.policy.retry?.attempts ?? 0) && !isFatal && !frame.hasFailedUndo
-  );
 }
 
 export const callsUserCode = (retry: RetryPolicy | undefined): boolean =>
@@ -65,42 +55,43 @@ export const callsUserCode = (retry: RetryPolicy | undefined): boolean =>
 
 /** Whether `retry.on` or `retry.delay` has a say in what follows the attempt that has ended so. */
 export function mustAskRetry(frame: BlockFrame, ended: Outcome): boolean {
-  if (frame.asked || frame.phase !== 'attempting' || frame.outer.stop) return false;
-  const outcome = frame.unlessTimedOut(ended);
+  if (frame.attempts.asked || frame.attempts.phase !== 'attempting' || frame.outer.stop)
+    return false;
+  const outcome = frame.attempts.unlessTimedOut(ended);
   if (outcome.status !== 'failed' && outcome.status !== 'pending') return false;
-  return callsUserCode(frame.block.policy.retry) && hasAttemptLeft(frame, outcome);
+  return callsUserCode(frame.block.policy.retry) && frame.attempts.mayRetry(outcome);
 }
 
 /** Leaves their answer in the frame and calls back: at once unless they are async, and at a stop. */
 export function askRetry(frame: BlockFrame, ended: Outcome, callback: () => void): void {
   const { run, outer } = frame;
-  const outcome = frame.unlessTimedOut(ended) as Failed | Pending;
+  const outcome = frame.attempts.unlessTimedOut(ended) as Failed | Pending;
   const retry = frame.block.policy.retry as RetryPolicy;
   let isOver = false;
   const end = (delay?: unknown): void => {
     if (isOver) return;
     isOver = true;
     outer.unwatch(watcher);
-    run.gate.busy--;
-    frame.asked = { delay: delay as number | undefined };
+    run.activity.end('working');
+    frame.attempts.takeAnswer(delay as number | undefined);
     callback();
   };
-  const broke = (thrown: unknown): void => {
+  const threw = (thrown: unknown): void => {
     // A broken `on` or `delay` must not hide the error that it was asked about.
-    if (!isOver) run.record.addError({ ...failed(thrown), origin: frame.origin });
+    if (!isOver) frame.listError(failed(thrown));
     end();
   };
   const watcher = { halt: () => run.scheduler.soon(end) };
-  run.gate.busy++;
+  run.activity.begin('working');
   outer.watch(watcher);
   let delay: unknown;
   try {
     const matches = outcome.status === 'pending' || !retry.on || retry.on(outcome.error);
     delay = andThen(matches, (yes) => (yes ? delayFor(frame, retry, outcome) : undefined));
   } catch (thrown) {
-    return broke(thrown);
+    return threw(thrown);
   }
-  if (isThenable(delay)) Promise.resolve(delay).then(end, broke);
+  if (isThenable(delay)) Promise.resolve(delay).then(end, threw);
   else end(delay);
 }
 
@@ -125,8 +116,9 @@ function delayFor(frame: BlockFrame, retry: RetryPolicy, outcome: Failed | Pendi
     const jittered = jitter > 0 ? Math.round(capped * (1 - jitter * Math.random())) : capped;
     return Math.max(jittered, leastDelay(outcome));
   };
-  if (typeof delay !== 'function') return shape(delay && delay * factor ** (frame.attempt - 1));
-  return andThen(delay(frame.attempt, errorOf(frame, outcome)), (given) =>
+  if (typeof delay !== 'function')
+    return shape(delay && delay * factor ** (frame.attempts.number - 1));
+  return andThen(delay(frame.attempts.number, errorOf(frame, outcome)), (given) =>
     shape(requireDuration(given, `The retry delay of ${frame.subject}`)),
   );
 }

@@ -1,118 +1,109 @@
-import type { Note, Summary } from '../journal/entries.js';
-import type { Page } from '../journal/page.js';
 import { joinPath } from '../model/names.js';
-import { CANCELLED, failed, type Origin, type Outcome } from '../model/outcome.js';
+import { succeeded, type Origin, type Outcome } from '../model/outcome.js';
 import type { Block } from '../model/tree.js';
 import { subject } from '../model/wording.js';
-import type { BodyFrame } from './body-frame.js';
-import { Debts, type Hook } from './ledger.js';
+import { Attempts } from './attempts.js';
+import { BlockReport } from './block-report.js';
+import { BlockWork } from './block-work.js';
+import type { BodyFrame, Handover } from './body-frame.js';
+import type { Values } from './data.js';
+import type { Hook } from './ledger.js';
+import type { ClosedMove } from './move-types.js';
+import type { BlockLog } from './recorder.js';
 import type { Earlier } from './results.js';
-import type { RunState } from './run-state.js';
+import type { RunParts } from './run-parts.js';
 import type { Scope } from './scope.js';
-import type { StepRecord } from './steps.js';
+import type { BlockView } from './views.js';
 
-/** The next attempt, once it has been decided on. */
-export interface PlannedRetry {
-  readonly delay: number;
-  readonly until: number;
-  /** What the last attempt threw, or a `PendingError`. */
-  readonly error: () => unknown;
+/** How a node of a graph or a flow stands apart from the other blocks of its body. */
+export interface NodeOptions {
+  /** Its failure is absorbed by the graph or flow. */
+  readonly alone: boolean;
+  readonly scope?: Readonly<Scope>;
+  readonly earlier?: Earlier;
+  readonly after?: readonly string[] | undefined;
+  /** Given if it has a chart of its own: called as soon as its failure is certain. */
+  readonly onCertainFailure?: (failure: Outcome) => void;
 }
 
-export interface Progress {
-  done: number;
-  /** `Infinity` where it cannot be known. */
-  total: number;
-  /** The counts are of blocks, as in a graph, and not of bodies. */
-  readonly ofBlocks?: boolean;
-}
-
-/** One block in one run: the part of the record that its attempts, decisions and waits write to. */
-export class BlockFrame {
-  readonly run: RunState;
+/** One block in one run: where it stands, and the four parts that hold what it has done. */
+export class BlockFrame implements BlockView {
+  readonly run: RunParts;
   readonly body: BodyFrame;
   readonly block: Block;
   readonly position: number;
   readonly path: string;
-  readonly index: number;
-  readonly caught: unknown;
-  /** The path of the failed block that it stands in for, by a fallback chain or a flow's `catch`. */
-  readonly recovers: string | undefined;
-  /** The block's input as it came. */
-  given: unknown;
-  /** Set when this frame runs an `undo` or a `cleanup`. */
   readonly hook: Hook | undefined;
-  /** The input of the present attempt, after the `input` schema. */
-  input: unknown;
-  earlier: Earlier;
-  /** The scope that the block stands in. */
-  outer: Scope;
-  /** The scope of the present attempt. */
-  scope: Scope;
-  phase: 'entering' | 'attempting' | 'between' | 'fallback' = 'entering';
-  /** A breakpoint before it has had its chance. */
-  reached = false;
-  attempt = 0;
-  /** The attempt was broken off, and starts again under the same number. */
-  interrupted: false | 'interrupt' | 'lost' = false;
-  firstAttemptAt = 0;
-  outcome: Outcome = CANCELLED;
-  retry: PlannedRetry | undefined;
-  /** What `retry.on` and `retry.delay` made of the attempt that has just ended. */
-  asked: { readonly delay: number | undefined } | undefined;
-  fallsBack = false;
-  /** The outcome is no success, and what was started inside has to be taken back now. */
-  rollsBack = false;
-  /** The block's failure is absorbed by the graph or flow that it stands in. */
-  alone = false;
-  onCertainFailure: ((failure: Outcome) => void) | undefined;
-  /** An attempt of it, or inside it, was abandoned and may yet have had its effect. */
-  uncertain = false;
-  /** The answers that its decisions gave. None is asked twice while its work is kept. */
-  decisions: Map<string, Outcome> | undefined;
-  /** How far it has come. Its pattern may keep more here, to go on from when its work is kept. */
-  progress: Progress | undefined;
-  debts: Debts | undefined;
-  owesUndo = false;
-  /** Its place among the blocks of the run that armed an `undo`. */
-  order = 0;
-  entry: StepRecord | undefined;
-  slot = 0;
-  readonly page: Page;
-  /** What is filed on its page after this `seq` is its own, and not that of an earlier pass. */
-  since: number;
-  /** The `seq` of the move with which the present attempt began. */
-  begun = 0;
-  note: Note | undefined;
-  summary: Summary | undefined;
-  /** For a graph node: the names of those that it depends on. */
-  after: readonly string[] | undefined;
-  /** Its outcome came from the journal as a whole. */
-  restored = false;
-  edited = false;
-  /** The body of it that closed last left an `undo` armed. */
-  justArmed = false;
+  readonly attempts: Readonly<Attempts>;
+  readonly work: Readonly<BlockWork>;
+  readonly report: Readonly<BlockReport>;
+  readonly log: BlockLog;
+  /** What its body handed it. */
+  readonly #handed: Handover;
+  #outer: Readonly<Scope>;
+  #node: NodeOptions | undefined;
+  #edited: { readonly input: unknown } | undefined;
+  #wasReached = false;
+  #uncertain = false;
 
-  constructor(body: BodyFrame, position: number, hook?: Hook & { input: unknown }) {
+  constructor(body: BodyFrame, position: number, hook?: Hook, hookInput?: unknown) {
     const block = hook ? hook.target.block.policy[hook.kind] : body.definition.blocks[position];
     if (!block) throw new Error(`Stepchart found no block at position ${position}.`);
-    this.run = body.run;
+    const { run, next } = body;
+    const target = hook?.target;
+    this.run = run;
     this.body = body;
     this.block = block;
     this.position = position;
     this.hook = hook;
-    this.path = hook?.target.path ?? joinPath(body.path, block.segment);
-    this.page = hook?.target.page.child(`[${hook.kind}]`) ?? body.page.child(block.segment);
-    this.since = body.run.journal.lastMove;
-    this.index = (hook?.target ?? body).index;
-    this.caught = (hook?.target ?? body).caught;
-    this.recovers = (hook?.target ?? body).recovers;
-    this.earlier = (hook?.target ?? body).earlier;
-    this.input = this.given = hook ? hook.input : body.value;
-    this.scope = this.outer = hook ? body.run.shield : body.scope;
+    this.path = target?.path ?? joinPath(next.path, block.segment);
+    this.#handed = target ? { ...target.#handed, earlier: target.earlier, value: hookInput } : next;
+    this.#outer = hook ? run.hookScope : body.scope;
+    const place = target?.log.place.child(`[${hook?.kind}]`) ?? next.place.child(block.segment);
+    this.log = run.recorder.blockLog(this, place);
+    this.attempts = new Attempts(this);
+    this.work = new BlockWork(this);
+    this.report = new BlockReport(this, run, this.log);
   }
 
-  /** `step "route/ship/pack" in chain "checkout"` */
+  get given(): unknown {
+    return this.#edited ? this.#edited.input : this.#handed.value;
+  }
+
+  get index(): number {
+    return this.#handed.index;
+  }
+
+  get caught(): unknown {
+    return this.#handed.caught;
+  }
+
+  get earlier(): Earlier {
+    return this.#node?.earlier ?? this.#handed.earlier;
+  }
+
+  /** The path of the failed block whose failed undos `ctx.undoErrors` shows. */
+  get recovers(): string | undefined {
+    return this.attempts.phase === 'fallback' ? this.path : this.#handed.recovers;
+  }
+
+  get after(): readonly string[] | undefined {
+    return this.#node?.after;
+  }
+
+  /** The cancel scope that the block stands in. */
+  get outer(): Readonly<Scope> {
+    return this.#outer;
+  }
+
+  get uncertain(): boolean {
+    return this.#uncertain;
+  }
+
+  get dataSeen(): Values | undefined {
+    return this.log.dataSeen;
+  }
+
   get subject(): string {
     const { kind, chain } = (this.hook?.target ?? this).block;
     const named = subject(kind.name, this.path, chain);
@@ -120,102 +111,53 @@ export class BlockFrame {
   }
 
   get origin(): Origin {
-    const { subject, path, attempt: attempts, hook } = this;
-    return { subject, path, attempts, hook: hook?.kind };
+    const { subject, path, attempts, hook } = this;
+    return { subject, path, attempts: attempts.number, hook: hook?.kind };
   }
 
   /** It comes before `startAt`, or completed in an earlier attempt of a block around it. */
-  get passedOver(): boolean {
-    return this.position < this.body.resumeAt && !this.hook;
-  }
-
-  get goesOn(): boolean {
-    const { outcome } = this;
-    return outcome.status === 'skipped' || (outcome.status === 'completed' && !outcome.finishes);
+  get isPassedOver(): boolean {
+    return !this.hook && this.body.passesOver(this.position);
   }
 
   /** Its failure is left as it is, for a block around it to retry from. */
   get defers(): boolean {
-    return this.body.defers && !this.alone;
+    return this.body.defers && !this.#node?.alone;
   }
 
-  get keepsWork(): boolean {
-    return this.phase !== 'fallback' && (this.block.policy.retry?.from === 'failed' || this.defers);
-  }
-
-  /** Work inside it still stands that should have been taken back, so this attempt is its last. */
-  get hasFailedUndo(): boolean {
-    return !this.hook && this.run.failedUndos?.anyInside(this.path) === true;
-  }
-
-  /** The path of the failed block whose failed undos `ctx.undoErrors` shows. */
-  get recovering(): string | undefined {
-    return this.phase === 'fallback' ? this.path : this.recovers;
-  }
-
-  /** It has a fallback left, or an attempt that this failure may use. */
-  mayRecover(failure: Outcome): boolean {
-    const { retry, fallback } = this.block.policy;
-    if (this.phase === 'fallback') return false;
-    const fatal = failure.status === 'failed' && failure.fatal;
-    if (fallback !== undefined) return true;
-    return !fatal && this.attempt < (retry?.attempts ?? 0) && !this.hasFailedUndo;
-  }
-
-  isWithin(other: BlockFrame): boolean {
+  isWithin(other: BlockView): boolean {
     return this === other || (this.body.owner?.isWithin(other) ?? false);
   }
 
-  owing(): Debts {
-    return (this.debts ??= new Debts());
+  makeNode(options: NodeOptions): void {
+    this.#node = options;
+    this.#outer = options.scope ?? this.#outer;
   }
 
-  arm(frames: readonly BlockFrame[]): void {
-    this.justArmed = frames.length > 0;
-    if (this.justArmed) this.owing().arm(frames);
-  }
-
-  suspend(body: BodyFrame): void {
-    this.owing().suspended.set(body.key, body);
-  }
-
-  takeSuspended(path: string): BodyFrame | undefined {
-    const body = this.debts?.suspended.get(path);
-    this.debts?.suspended.delete(path);
-    return body;
+  /** Returns true the first time, when a breakpoint before it has its chance. */
+  reach(): boolean {
+    return !this.#wasReached && (this.#wasReached = true);
   }
 
   /** Starts afresh, with the work that it kept. */
   reopen(): void {
-    this.scope = this.outer = this.body.scope;
-    this.phase = 'entering';
-    this.reached = this.interrupted = false;
-    this.attempt = 0;
-    this.entry = this.note = undefined;
-    this.since = this.run.journal.lastMove;
-  }
-
-  /** For a replay that jumps over the moves in which the work that it had kept was used up or unwound. */
-  clearWork(): void {
-    const admitted = this.decisions?.get('when');
-    this.decisions = admitted && new Map([['when', admitted]]);
-    this.progress = this.retry = undefined;
-    this.fallsBack = this.rollsBack = false;
-    this.debts?.suspended.clear();
-    this.debts?.armed.splice(0);
+    this.#outer = this.body.scope;
+    this.#wasReached = false;
+    this.attempts.reopen();
+    this.report.reopen();
+    this.log.reopen();
   }
 
   replaceInput(input: unknown): void {
-    this.input = this.given = input;
-    this.edited = true;
+    this.#edited = { input };
+    this.attempts.takeInput(input);
     // It is what passes on if the block is skipped. The nodes of a graph share theirs.
-    if (!this.onCertainFailure) this.body.value = input;
+    if (!this.#node?.onCertainFailure) this.body.handOn({ value: input });
   }
 
-  /** An attempt that its own timeout has stopped has failed. */
-  unlessTimedOut(outcome: Outcome): Outcome {
-    const timedOut = this.scope !== this.outer && this.scope.timedOut;
-    return outcome.status === 'cancelled' && timedOut ? failed(timedOut) : outcome;
+  markUncertain(): void {
+    this.#uncertain = true;
+    if (!this.hook) this.body.owner?.markUncertain();
   }
 
   /** A failure that has no origin yet began here. */
@@ -224,18 +166,46 @@ export class BlockFrame {
     return { ...outcome, origin: this.origin };
   }
 
+  /** Puts the outcome in the result's `errors`, if it is a failure. */
+  listError(outcome: Outcome): void {
+    const failure = this.blame(outcome);
+    if (failure.status === 'failed') this.run.record.addError(failure);
+  }
+
   /** Passes on word of a failure inside, unless this block may yet absorb it. */
-  noteCertainFailure(failure: Outcome): void {
-    if (!this.mayRecover(failure)) this.propagateFailure(failure);
+  noteFailureInside(failure: Outcome): void {
+    if (!this.attempts.mayRecover(failure)) this.propagateFailure(failure);
   }
 
   propagateFailure(failure: Outcome): void {
-    if (this.onCertainFailure) this.onCertainFailure(this.blame(failure));
-    else if (!this.alone) this.body.noteCertainFailure(this.blame(failure));
+    const { onCertainFailure, alone } = this.#node ?? {};
+    if (onCertainFailure) onCertainFailure(this.blame(failure));
+    else if (!alone) this.body.propagateFailure(this.blame(failure));
   }
 
-  markUncertain(): void {
-    this.uncertain = true;
-    if (!this.hook) this.body.owner?.markUncertain();
+  /** Ends the block, and enters what it leaves to be unwound in its body's ledger. */
+  close(): void {
+    if (this.isPassedOver) return;
+    const { body, run, work } = this;
+    const { outcome } = this.attempts;
+    const armsUndo = outcome.status === 'completed' && this.block.policy.undo !== undefined;
+    if (succeeded(outcome) && (armsUndo || !work.hooks?.armed.length)) this.#collapse();
+    if (armsUndo) work.pending().armUndo(this, run.record.nextUndoOrder());
+    if (work.hooks) body.ledger.add(this);
+    const runsAgain = outcome.status === 'cancelled' ? body.defers : this.defers;
+    if (!succeeded(outcome) && runsAgain) body.keepForRetry(this);
+    this.report.ended();
+    if (!this.outer.stop) run.debugger.pass(this, 'after');
+  }
+
+  /** One move stands for all those of a block that has succeeded and has no undo armed inside it. */
+  #collapse(): void {
+    const { outcome, number: attempt, isRestored } = this.attempts;
+    if (isRestored || this.run.recorder.replay) return;
+    const move: ClosedMove = { kind: 'closed', role: '', outcome, attempt };
+    if (this.#uncertain) move.uncertain = true;
+    if (this.#edited) move.edited = this.#edited;
+    this.log.collapse();
+    this.run.moves.record(this.log.place, move);
   }
 }

@@ -1,17 +1,16 @@
-import type { Count, Unfiled } from '../journal/entries.js';
+import type { Count, Recorded } from './facts.js';
+import type { Recorder } from './recorder.js';
+import type { HookKind } from './views.js';
 
-/** Where the counts are written down. */
-export interface CountLog {
-  add(count: Unfiled<Count>): Count;
-  touch(count: Count): void;
-  remove(count: Count): void;
-}
+type CountLog = Pick<Recorder, 'addFact' | 'updateFact' | 'removeFact'>;
+
+export const countName = (kind: HookKind, path: string): string => `${kind} ${path}`;
 
 /** The counts of the indexes from `from` up to `to`, which are all the same. */
 interface Span {
   from: number;
   to: number;
-  readonly entry: Count;
+  readonly entry: Recorded<Count>;
 }
 
 /** Takes a name apart around its first index. One that has none counts as index 0. */
@@ -41,7 +40,7 @@ export class Counts {
   /** In the order of their indexes. */
   readonly #families = new Map<string, Span[]>();
 
-  constructor(entries: readonly Count[], log: CountLog) {
+  constructor(entries: readonly Recorded<Count>[], log: CountLog) {
     this.#log = log;
     for (const entry of entries) {
       const [family, from] = parse(entry.name);
@@ -81,10 +80,10 @@ export class Counts {
     const fresh = joined.map(({ from, to, count }, at): Span => {
       const fields = { name: nameAt(from), count, span: to - from };
       const reused = old[at]?.entry;
-      if (reused) this.#log.touch(Object.assign(reused, fields));
-      return { from, to, entry: reused ?? this.#log.add({ kind: 'count', ...fields }) };
+      if (reused) this.#log.updateFact<Count>(reused, fields);
+      return { from, to, entry: reused ?? this.#log.addFact({ kind: 'count', ...fields }) };
     });
-    for (const { entry } of old.slice(fresh.length)) this.#log.remove(entry);
+    for (const { entry } of old.slice(fresh.length)) this.#log.removeFact(entry);
     spans.splice(first, old.length, ...fresh);
     if (spans.length === 0) this.#families.delete(family);
   }

@@ -69,6 +69,10 @@ export class Data {
     this.reducers = reducers;
   }
 
+  replace(values: Values): void {
+    this.values = values;
+  }
+
   /** `base` with one write applied. Throws if a reducer refuses it. */
   apply(base: Values, patch: Values, writer: Writer): Values {
     const combined = Object.entries(patch).map(([key, written]): [string, unknown] => {
@@ -102,13 +106,13 @@ export class Data {
 
 /** The writes of one attempt, which nobody else sees until they are committed. */
 export class Writes {
-  readonly #data: Data;
+  readonly #data: Readonly<Data>;
   readonly #writer: Writer;
   readonly patches: Values[] = [];
   #base: Values;
   #view: Values;
 
-  constructor(data: Data, writer: Writer) {
+  constructor(data: Readonly<Data>, writer: Writer) {
     this.#data = data;
     this.#writer = writer;
     this.#base = this.#view = data.values;

@@ -1,8 +1,10 @@
-import type { Entry } from '../journal/entries.js';
 import { splitPath } from '../model/names.js';
-import type { BlockFrame } from './block-frame.js';
+import type { Activity } from './activity.js';
 import type { Values } from './data.js';
-import type { RunState } from './run-state.js';
+import type { Gate } from './gate.js';
+import type { RunRecord } from './record.js';
+import type { Recorder } from './recorder.js';
+import type { BlockView, BodyView } from './views.js';
 
 /** A path, which without indexes matches every item and round. It stops before the block by default. */
 export type Breakpoint = string | { readonly path: string; readonly at?: 'before' | 'after' };
@@ -19,8 +21,15 @@ export interface HeldBlock {
   readonly input: unknown;
 }
 
-export type Order =
+export type DebugCommand =
   { readonly type: 'step' | 'skip' | 'resume' } | ({ readonly type: 'edit' } & Edit);
+
+interface DebuggedRun {
+  readonly gate: Gate;
+  readonly activity: Readonly<Activity>;
+  readonly record: Readonly<RunRecord>;
+  readonly recorder: Recorder;
+}
 
 function toPattern(path: string | undefined): string {
   const { segment = '', index, rest } = splitPath(path ?? '') ?? {};
@@ -31,16 +40,16 @@ function toPattern(path: string | undefined): string {
 
 /** Breakpoints, and the commands that act on a paused run's first held block. */
 export class Debugger {
-  readonly #run: RunState;
+  /** The latest block to end was one to stop after, so the run must not end by itself. */
+  holdsEnd = false;
+  readonly #run: DebuggedRun;
   #breakpoints: readonly Breakpoint[] = [];
   #patterns: Partial<Record<'before' | 'after', RegExp>> = {};
   /** Commands wait here until the one before has had its effect. */
-  #orders: Order[] = [];
-  #obeying = false;
-  /** The latest block to end was one to stop after, so the run must not end by itself. */
-  holdsEnd = false;
+  #queue: DebugCommand[] = [];
+  #isCarryingOut = false;
 
-  constructor(run: RunState) {
+  constructor(run: DebuggedRun) {
     this.#run = run;
   }
 
@@ -48,7 +57,7 @@ export class Debugger {
     return this.#breakpoints;
   }
 
-  set breakpoints(list: readonly Breakpoint[]) {
+  setBreakpoints(list: readonly Breakpoint[]): void {
     const sources = { before: [] as string[], after: [] as string[] };
     for (const each of list) {
       const { path, at = 'before' } = typeof each === 'string' ? { path: each } : each;
@@ -61,86 +70,87 @@ export class Debugger {
     }
   }
 
-  get held(): HeldBlock[] {
-    if (this.#run.result) return [];
-    return [...this.#run.gate.held].flatMap(({ block }) =>
-      block ? [{ path: block.path, input: block.given }] : [],
-    );
+  /** The run is pausing or paused, and so takes a debugger's commands. */
+  get isInControl(): boolean {
+    const { state } = this.#run.gate.lifecycle;
+    return state === 'pausing' || state === 'paused';
   }
 
   get breaksAtEnd(): boolean {
-    const { gate, journal } = this.#run;
-    if (this.holdsEnd && !gate.open) return true;
-    const isAhead = (entry: Entry): boolean =>
-      entry.kind === 'end' && entry.role === 'breakAtEnd' && entry.seq > journal.lastMove;
-    return journal.replay !== undefined && journal.root.entries.some(isAhead);
+    const { gate, recorder } = this.#run;
+    if (this.holdsEnd && gate.lifecycle.state !== 'running') return true;
+    return recorder.replay?.expects('breakAtEnd') === true;
   }
 
   /** Pauses the run if there is a breakpoint here. */
-  pass(frame: BlockFrame, at: 'before' | 'after'): void {
-    const { gate, record, journal } = this.#run;
-    if (!this.#patterns[at]?.test(frame.path) || gate.cancelling || frame.outer.stop) return;
-    if (journal.replay) return;
-    if (at === 'after') this.holdsEnd = true;
-    gate.pause(false);
+  pass(frame: BlockView, at: 'before' | 'after'): void {
+    const { gate, record, recorder } = this.#run;
+    if (!this.#patterns[at]?.test(frame.path)) return;
+    if (gate.lifecycle.state === 'cancelling' || recorder.replay) return;
+    if (at === 'after') this.holdEnd();
+    gate.lifecycle.send({ type: 'pause', interrupt: false });
     record.emit('debug.hit', { at }, frame);
   }
 
-  /** Ignored unless the run is pausing or paused. */
-  order(order: Order): void {
-    const { gate } = this.#run;
-    if (order.type === 'resume' && this.#orders.every(({ type }) => type === 'step')) {
-      this.#orders = [];
+  holdEnd(): void {
+    this.holdsEnd = true;
+  }
+
+  take(command: DebugCommand): void {
+    if (command.type === 'resume' && this.#queue.every(({ type }) => type === 'step')) {
+      this.#queue = [];
       this.holdsEnd = false;
-      gate.resume();
-    } else if (!gate.open && !gate.cancelling) {
-      this.#orders.push(order);
+      this.#run.gate.lifecycle.send({ type: 'resume' });
+    } else if (this.isInControl) {
+      this.#queue.push(command);
     }
   }
 
-  /** A pause takes back a `resume` that still waits behind other commands. */
-  stay(): void {
-    this.#orders = this.#orders.filter(({ type }) => type !== 'resume');
+  get willResume(): boolean {
+    return this.#queue.some(({ type }) => type === 'resume');
   }
 
-  /** Carries out the commands that wait, as far as the run is at rest. Returns whether there was one. */
-  obey(): boolean {
-    const { gate } = this.#run;
-    const [order] = this.#orders;
-    if (!order || this.#obeying || !gate.paused || gate.busy > 0) return false;
-    if (gate.queued > 0 || (gate.pulling > 0 && gate.held.size === 0)) return false;
-    this.#obeying = true;
-    this.#orders.shift();
-    this.#carryOut(order);
-    this.#obeying = false;
+  /** A pause takes back a `resume` that still waits behind other commands. */
+  dropResume(): void {
+    this.#queue = this.#queue.filter(({ type }) => type !== 'resume');
+  }
+
+  /** Carries out the next command that waits, if nothing is under way. Returns whether it did. */
+  carryOutNext(root: BodyView): boolean {
+    const { gate, activity } = this.#run;
+    const [command] = this.#queue;
+    if (!command || this.#isCarryingOut || gate.lifecycle.state !== 'paused') return false;
+    const { working, queued, pulling } = activity;
+    if (working + queued > 0 || (pulling > 0 && !gate.holdsWork)) return false;
+    this.#isCarryingOut = true;
+    this.#queue.shift();
+    this.#carryOut(command, root);
+    this.#isCarryingOut = false;
     return true;
   }
 
-  #carryOut(order: Order): void {
-    const { gate, record, root, journal } = this.#run;
-    const held = [...gate.held];
+  #carryOut(command: DebugCommand, root: BodyView): void {
+    const { gate, record, recorder } = this.#run;
+    const { held } = gate;
     const first = held.find(({ block }) => block);
     const frame = first?.block;
-    if (order.type === 'resume') {
-      this.#orders = [];
-      this.order(order);
-    } else if (order.type === 'step') {
+    if (command.type === 'resume') {
+      this.#queue = [];
+      this.take(command);
+    } else if (command.type === 'step') {
       const work = first ?? held[0];
       if (!work) return;
       this.holdsEnd = false;
       gate.step(work);
       if (work.frame) record.emit('debug.stepped', undefined, work.frame);
-    } else if (order.type === 'edit') {
-      const { type, ...edit } = order;
+    } else if (command.type === 'edit') {
+      const { type, ...edit } = command;
       if (!frame) delete edit.input;
-      const { input: value, data: raw } = edit;
-      if (frame && 'input' in edit) {
-        journal.move(frame.page, { kind: type, role: '', value }, () => frame.replaceInput(value));
-      }
-      const { data, log } = (frame?.body ?? root).chain;
-      const write = { path: frame?.path ?? '', role: type, patch: {}, raw };
-      if (raw) log.commit({ ...data.values, ...raw }, [write]);
-      journal.saver?.flush();
+      if ('input' in edit) first?.editInput?.(edit.input);
+      const { chain } = frame?.body ?? root;
+      const write = { path: frame?.path ?? '', role: type, patch: {}, raw: edit.data };
+      if (edit.data) chain.commit({ ...chain.data.values, ...edit.data }, [write]);
+      recorder.saver?.flush();
       record.changed();
       record.emit('debug.edited', edit, frame);
     } else if (frame) {

@@ -1,61 +1,41 @@
-import type { FailedUndo, SavedContext } from '../journal/entries.js';
-import type { Journal } from '../journal/journal.js';
-import { keysOf, Page } from '../journal/page.js';
 import type { StepError } from '../model/errors.js';
+import { joinKey, keysOf } from '../model/names.js';
 import { toStepError, type Failed, type Origin } from '../model/outcome.js';
 import { fallbackBody } from '../model/tree.js';
-import type { BlockFrame } from './block-frame.js';
 import type { Values } from './data.js';
+import type { FailedUndo, Recorded, SavedContext, SharedValue } from './facts.js';
+import type { Recorder } from './recorder.js';
 import { toResults } from './results.js';
-
-export const UNDOS_PAGE = '[undos]';
-
-/** The paths of all that stands around a block. */
-function pathsAround(path: string): string[] {
-  let page = new Page();
-  return keysOf(path)
-    .slice(0, -1)
-    .map((key) => (page = new Page(page, key)).path);
-}
+import type { BlockView } from './views.js';
 
 /** The undos that have failed for good. Their work still stands, so nothing around them may run again. */
 export class FailedUndos {
-  readonly #journal: Journal;
-  /** By the path of each block around them. */
-  readonly #inside = new Map<string, FailedUndo[]>();
-  readonly #seqOf = new Map<unknown, number>();
-  readonly #values = new Map<number, unknown>();
-  /** Those that a retry of the run has yet to run again. The next is the last. */
-  readonly #due: FailedUndo[] = [];
-  /** The first of them to have failed once more. */
+  /** The first that a retry of the run has seen fail once more. */
   failedAgain: Failed | undefined;
+  readonly #recorder: Recorder;
+  /** By the path of each block around them. */
+  readonly #inside = new Map<string, Recorded<FailedUndo>[]>();
+  readonly #seqOf = new Map<unknown, number>();
+  readonly #values: Map<number, Recorded<SharedValue>>;
+  /** Those that a retry of the run has yet to run again. The next is the last. */
+  readonly #due: Recorded<FailedUndo>[] = [];
 
-  constructor(journal: Journal) {
-    this.#journal = journal;
-    for (const entry of journal.root.children?.get(UNDOS_PAGE)?.entries ?? []) {
-      if (entry.kind === 'value') this.#values.set(entry.seq, entry.value);
-      if (entry.kind !== 'failedUndo') continue;
-      if (entry.again) this.#due.push(entry);
-      else this.#index(entry);
+  constructor(recorder: Recorder) {
+    this.#recorder = recorder;
+    this.#values = new Map(recorder.facts('value').map((fact) => [fact.seq, fact]));
+    for (const undo of recorder.facts('failedUndo')) {
+      if (undo.again) this.#due.push(undo);
+      else this.#index(undo);
     }
     this.#due.reverse();
   }
 
-  get due(): FailedUndo | undefined {
+  get due(): Recorded<FailedUndo> | undefined {
     return this.#due.at(-1);
   }
 
-  /** Where the moves of the due undo's repeat are filed. */
-  get duePage(): Page {
-    return this.#page.child(`[${this.due?.seq}]`);
-  }
-
-  get #page(): Page {
-    return this.#journal.root.child(UNDOS_PAGE);
-  }
-
   anyInside(path: string): boolean {
-    const { replay, lastMove } = this.#journal;
+    const { replay, lastMove } = this.#recorder;
     const [first] = this.#inside.get(path) ?? [];
     return first !== undefined && (!replay || first.move <= lastMove);
   }
@@ -65,55 +45,48 @@ export class FailedUndos {
     return undos.map(({ failure: { error, origin } }) => toStepError(error, origin as Origin));
   }
 
-  /** `undo` is the frame of the hook. */
-  add(undo: BlockFrame, target: BlockFrame, failure: Failed): void {
-    const journal = this.#journal;
-    if (journal.replay) return;
+  /** `output` and `key` are what the undo of `target` was given. */
+  add(target: BlockView, output: unknown, key: string, failure: Failed): void {
+    const recorder = this.#recorder;
+    if (recorder.replay) return;
     const builders: SavedContext[] = [];
     for (let { body } = target; body.owner; { body } = body.owner) {
-      const { block, page, input } = body.owner;
-      if (!block.kind.builds || body.definition === fallbackBody(block.policy)) continue;
-      const built = page.entries.findLast((entry) => entry.kind === 'end' && entry.saw);
-      builders.unshift(
-        this.#save(body.owner, input, built?.kind === 'end' ? built.saw : undefined),
-      );
+      const { block, attempts, dataSeen } = body.owner;
+      const isBuilt = block.kind.builds && body.definition !== fallbackBody(block.policy);
+      if (isBuilt) builders.unshift(this.#save(body.owner, attempts.input, dataSeen));
     }
-    const saved = { builders, target: this.#save(target, undo.given) };
-    const key = undo.run.keys.fix(undo)();
-    const entry = { kind: 'failedUndo', failure, move: journal.lastMove, key, ...saved } as const;
-    this.#index(journal.file(this.#page, entry));
+    const saved = { builders, target: this.#save(target, output) };
+    const move = recorder.lastMove;
+    this.#index(recorder.addFact({ kind: 'failedUndo', failure, move, key, ...saved }));
   }
 
   valueAt(seq: number): unknown {
-    return this.#values.get(seq);
+    return this.#values.get(seq)?.value;
   }
 
-  /** Ends the repeat of the due undo. One that has succeeded leaves the journal, with its moves. */
+  /** Ends the repeat of the due undo. One that has succeeded is forgotten, with its moves. */
   settleDue(failure: Failed | undefined): void {
-    const journal = this.#journal;
-    const { duePage } = this;
-    const undo = this.#due.pop() as FailedUndo;
-    if (failure) {
-      this.failedAgain ??= failure;
-      return journal.touch(Object.assign(undo, { failure }));
-    }
-    journal.drop(duePage, () => true);
-    this.#page.children?.delete(duePage.key);
-    journal.remove(this.#page, undo);
+    const recorder = this.#recorder;
+    const undo = this.#due.pop() as Recorded<FailedUndo>;
+    this.failedAgain ??= failure;
+    if (failure) return recorder.updateFact<FailedUndo>(undo, { failure });
+    recorder.removeFact(undo);
     if (this.due || this.failedAgain) return;
-    journal.drop(this.#page, () => true);
+    for (const value of [...this.#values.values()].reverse()) recorder.removeFact(value);
     this.#values.clear();
   }
 
-  #index(undo: FailedUndo): void {
-    for (const path of pathsAround(undo.target.path)) {
+  #index(undo: Recorded<FailedUndo>): void {
+    let path = '';
+    for (const key of keysOf(undo.target.path).slice(0, -1)) {
+      path = joinKey(path, key);
       const undos = this.#inside.get(path);
       if (undos) undos.push(undo);
       else this.#inside.set(path, [undo]);
     }
   }
 
-  #save(frame: BlockFrame, input: unknown, data = frame.body.chain.data.values): SavedContext {
+  #save(frame: BlockView, input: unknown, data = frame.body.chain.data.values): SavedContext {
     const each = (values: Values): [string, number][] =>
       Object.entries(values).map(([name, value]) => [name, this.#refer(value)]);
     return {
@@ -128,9 +101,7 @@ export class FailedUndos {
   }
 
   #refer(value: unknown): number {
-    const seq =
-      this.#seqOf.get(value) ??
-      this.#journal.file(this.#page, { kind: 'value' as const, value }).seq;
+    const seq = this.#seqOf.get(value) ?? this.#recorder.addFact({ kind: 'value', value }).seq;
     this.#seqOf.set(value, seq);
     return seq;
   }

@@ -1,111 +1,106 @@
-import type { BlockFrame } from './block-frame.js';
-import type { LiveStatus } from './result.js';
 import { SmallSet } from './small-set.js';
+import type { BlockView } from './views.js';
+
+export type LifecycleState = 'running' | 'pausing' | 'paused' | 'cancelling';
+
+export type LifecycleEvent =
+  | { readonly type: 'pause'; readonly interrupt: boolean }
+  | { readonly type: 'resume' | 'cancel' | 'step' | 'stepTaken' }
+  /** No work is running. */
+  | { readonly type: 'idle'; readonly workIsComing: boolean };
 
 /**
- * When a pause holds work back. New attempts wait from the moment that a pause is asked for. A
- * decision that rounds off finished work waits only once the run is paused, so that a run with nothing
- * left to start still ends. Unwinding never waits.
+ * What a piece of work is to a pause. New attempts wait from the moment that one is asked for. A decision
+ * that rounds off finished work waits only once the run is paused, so that a run with nothing left to start
+ * still ends. Unwinding never waits.
  */
-export type Hold = 'pausing' | 'paused' | 'never';
+export type WorkKind = 'attempt' | 'decision' | 'unwinding';
 
-export interface Gated {
-  readonly hold: Hold;
-  readonly frame: BlockFrame | undefined;
+/** The chart of charts/lifecycle.ts. */
+export interface Lifecycle {
+  readonly state: LifecycleState;
+  /** A debugger's step is under way. */
+  readonly isStepping: boolean;
+  starts(work: WorkKind): boolean;
+  can(event: LifecycleEvent): boolean;
+  send(event: LifecycleEvent): void;
+  stop(): void;
+}
+
+export interface Work {
+  readonly kind: WorkKind;
+  readonly frame: BlockView | undefined;
   /** It is one step's worth of work, for a run that is stepped through. */
-  readonly leaf: boolean;
+  readonly isOneStep: boolean;
   /** The block whose attempt it would start, which a debugger may edit or skip. */
-  readonly block?: BlockFrame | undefined;
-  /** Asks to be let through again. */
+  readonly block?: BlockView | undefined;
+  /** Asks to start again. */
   release(): void;
   skip?(): void;
+  editInput?(input: unknown): void;
 }
 
 export interface Interruptible {
   interrupt(): void;
 }
 
-type Mode = 'open' | 'pausing' | 'paused' | 'cancelling';
-
-/** The one place that decides whether work may start, and so the source of a live run's status. */
+/** Where work asks the lifecycle whether it may start, and waits if it may not. */
 export class Gate {
-  /** Work that a pause has to wait for. */
-  busy = 0;
-  /** Work that is about to ask the gate. */
-  queued = 0;
-  /** Streams that have been asked for an item. */
-  pulling = 0;
-  /** Sleeps, retry delays and open waits. */
-  waits = 0;
-  /** Those of the waits that show only once a store has them. */
-  opening = 0;
-  readonly held = new SmallSet<Gated>();
-  readonly running = new SmallSet<Interruptible>();
-  #mode: Mode = 'open';
-  /** While stepping: the block whose work may pass, or `true` for any. */
-  #stepping: BlockFrame | boolean = false;
+  readonly lifecycle: Lifecycle;
+  readonly #held = new SmallSet<Work>();
+  readonly #running = new SmallSet<Interruptible>();
+  /** The block that the latest step of a debugger was taken in. */
+  #stepped: BlockView | undefined;
 
-  get paused(): boolean {
-    return this.#mode === 'paused';
+  constructor(makeLifecycle: (gate: Gate) => Lifecycle) {
+    this.lifecycle = makeLifecycle(this);
   }
 
-  get open(): boolean {
-    return this.#mode === 'open';
+  get held(): Work[] {
+    return [...this.#held];
   }
 
-  get cancelling(): boolean {
-    return this.#mode === 'cancelling';
+  get holdsWork(): boolean {
+    return this.#held.size > 0;
   }
 
-  /** Call only between pieces of work, when the counts are whole. */
-  settle(): LiveStatus {
-    const coming = this.queued + this.pulling;
-    if (this.#mode === 'pausing' && this.busy === 0 && !(this.#stepping && coming > 0)) {
-      this.#mode = 'paused';
-      this.#stepping = false;
-    }
-    if (this.#mode !== 'open') return this.#mode;
-    return this.onlyWaits && this.opening === 0 ? 'waiting' : 'running';
-  }
-
-  get onlyWaits(): boolean {
-    return this.busy + this.queued + this.pulling === 0 && this.waits > 0;
-  }
-
-  admits(work: Gated): boolean {
-    if (this.#mode === 'open' || this.#mode === 'cancelling' || work.hold === 'never') return true;
-    if (this.#stepping === true || (this.#stepping && work.frame?.isWithin(this.#stepping))) {
-      if (work.leaf) this.#stepping = false;
+  /** Work that is not admitted is held until it is released, or withdraws. */
+  admits(work: Work): boolean {
+    const { lifecycle } = this;
+    if (lifecycle.starts(work.kind)) return true;
+    if (lifecycle.isStepping && (!this.#stepped || work.frame?.isWithin(this.#stepped))) {
+      if (work.isOneStep) lifecycle.send({ type: 'stepTaken' });
       return true;
     }
-    return work.hold === 'paused' && this.#mode === 'pausing';
+    this.#held.add(work);
+    return false;
   }
 
-  pause(interrupt: boolean): void {
-    if (this.#mode === 'open') this.#mode = 'pausing';
-    if (this.#mode !== 'pausing') return;
-    this.#stepping = false;
-    if (interrupt) for (const attempt of [...this.running]) attempt.interrupt();
+  withdraw(work: Work): void {
+    this.#held.delete(work);
   }
 
-  resume(): void {
-    if (this.#mode !== 'cancelling') this.#reopen('open');
+  addRunning(attempt: Interruptible): void {
+    this.#running.add(attempt);
   }
 
-  cancel(): void {
-    this.#reopen('cancelling');
+  removeRunning(attempt: Interruptible): void {
+    this.#running.delete(attempt);
   }
 
   /** Lets held work through, and what follows within its block up to one step. */
-  step(work: Gated): void {
-    this.#mode = 'pausing';
-    this.#stepping = work.frame ?? true;
+  step(work: Work): void {
+    this.#stepped = work.frame;
+    this.lifecycle.send({ type: 'step' });
     work.release();
   }
 
-  #reopen(mode: Mode): void {
-    this.#mode = mode;
-    this.#stepping = false;
-    for (const work of [...this.held]) work.release();
+  /** The lifecycle calls this one and the next. */
+  releaseHeld(): void {
+    for (const work of this.held) work.release();
+  }
+
+  interruptRunning(): void {
+    for (const attempt of [...this.#running]) attempt.interrupt();
   }
 }

@@ -1,118 +1,62 @@
-import type { AnyActorRef, AnyStateMachine } from 'xstate';
-import type { BodyStates } from '../charts/body.js';
-import type { Chart } from '../charts/chart.js';
-import type { ResultEntry, Unfiled } from '../journal/entries.js';
-import { Journal, type Loaded } from '../journal/journal.js';
-import { Replay, replayable } from '../journal/replay.js';
-import type { Clock } from '../model/clock.js';
+import type { AnyActorRef } from 'xstate';
 import { CancelledError } from '../model/errors.js';
 import { onAbort } from '../model/shared-signal.js';
-import type { Block, Body } from '../model/tree.js';
+import type { Body } from '../model/tree.js';
 import { messageOf, quote } from '../model/wording.js';
 import { BodyFrame } from './body-frame.js';
-import type { Values } from './data.js';
-import { Debugger, type Breakpoint } from './debugger.js';
-import { FailedUndos, UNDOS_PAGE } from './failed-undos.js';
-import { Gate } from './gate.js';
-import { Keys } from './keys.js';
-import { RunRecord, type RecordSettings } from './record.js';
-import type { Ending, RunResult, RunStatus } from './result.js';
-import { Scheduler } from './scheduler.js';
-import { Scope } from './scope.js';
-import { Timers } from './timers.js';
-import { Waits } from './waits.js';
+import type { Decided } from './facts.js';
+import type { LifecycleState } from './gate.js';
+import type { Recorder } from './recorder.js';
+import type { Ending } from './result.js';
+import { RunParts, type MakeLifecycle, type RunSettings } from './run-parts.js';
 
-export interface RunSettings extends RecordSettings {
-  readonly grace: number;
-  readonly services: unknown;
-  readonly data: Values | undefined;
-  readonly signal: AbortSignal | undefined;
-  /** The position of the first top-level block to run. */
-  readonly startAt: number;
-  readonly breakpoints: readonly Breakpoint[] | undefined;
-  /** The compiler's part in a run: the chart of an arm, item or node, written once for its `source`. */
-  readonly childChart: (
-    source: Body | Block,
-    name: string,
-    write: (chart: Chart, at: string) => BodyStates,
-    armOf?: Block,
-  ) => AnyStateMachine;
-}
+/** Makes the root chart look at the lifecycle again. */
+const LIFECYCLE_MOVED = { type: 'stepchart.status' };
 
-/** Makes the root chart look at its guards again. */
-const STATUS_CHANGED = { type: 'stepchart.status' };
-
-/** Everything that belongs to one run. Definitions and statecharts hold none of it. */
-export class RunState {
-  readonly settings: RunSettings;
-  readonly clock: Clock;
-  readonly journal: Journal;
-  readonly record: RunRecord;
-  readonly timers: Timers;
-  readonly scheduler: Scheduler;
-  readonly gate = new Gate();
-  readonly keys: Keys;
-  readonly waits: Waits;
-  readonly debugger: Debugger = new Debugger(this);
-  readonly scope = new Scope();
-  /** The scope of `undo` and `cleanup`, which no cancel reaches. */
-  readonly shield = new Scope();
+/** One run: how it begins, is paused or cancelled, and ends. Definitions and statecharts hold none of it. */
+export class RunState extends RunParts {
   readonly root: BodyFrame;
-  actor: AnyActorRef | undefined;
-  status: RunStatus = 'running';
-  result: RunResult | undefined;
-  reason: unknown;
-  undosArmed = 0;
-  /** Once this is false, unwinding runs only cleanups. For a run that a later one will carry on. */
-  undoes = true;
-  /** If false, a pending step with no delay waits until it is stopped. For such a run too. */
-  pollsAtOnce = true;
+  #actor: AnyActorRef | undefined;
+  #startedAt: number | undefined;
+  #decided: Readonly<Decided> | undefined;
+  #reason: unknown;
   /** A failure is on its way out that nothing can absorb, so a cancel has nothing left to do. */
-  failing = false;
-  onStatus: (() => void) | undefined;
-  startedAt: number | undefined;
-  #decided: Unfiled<ResultEntry> | undefined;
-  #failedUndos: FailedUndos | undefined;
+  #isFailing = false;
+  #runsUndos = true;
+  #pollsAtOnce = true;
+  /** What the root chart and the listeners were last told of the lifecycle. */
+  #mirrored: LifecycleState = 'running';
   #toldPaused = false;
   #forgetSignal: (() => void) | undefined;
 
-  /** A run that is given a `loaded` journal does nothing until that has been replayed. */
-  constructor(body: Body, input: unknown, settings: RunSettings, loaded?: Loaded) {
-    const journal = (this.journal = new Journal(this, loaded));
-    const { clock, id, chain, startAt } = settings;
-    this.settings = settings;
-    this.clock = loaded ? replayable(clock, journal) : clock;
-    this.timers = new Timers(this.clock);
-    this.scheduler = new Scheduler(clock, (error) => this.abandon(error as Error));
-    this.record = new RunRecord(settings, journal);
-    this.keys = new Keys(journal);
-    this.waits = new Waits(this);
-    if (loaded) {
-      this.timers.replay = journal.replay = new Replay(this);
-      this.#decided = journal.root.last('result');
+  /** With a recorder that is restored, it does nothing until that has replayed its moves. */
+  constructor(
+    body: Body,
+    input: unknown,
+    settings: RunSettings,
+    recorder: Recorder,
+    makeLifecycle: MakeLifecycle,
+  ) {
+    super(body, settings, recorder, makeLifecycle);
+    const onCertainFailure = (): void => void (this.#isFailing = true);
+    this.root = new BodyFrame(this, body, { input, onCertainFailure });
+    if (recorder.isRestored) {
+      [this.#decided] = recorder.facts('result');
+      return;
     }
-    this.root = new BodyFrame(this, body, { input, onCertainFailure: () => (this.failing = true) });
-    if (!loaded) {
-      // All of the initial data, since the process that restores the run may declare other values.
-      const [version, data] = [body.header?.version, this.root.chain.data.values];
-      journal.file(journal.root, { kind: 'head', id, chain, version, input, data, startAt });
-    }
-    this.root.resumeAt = startAt;
-    if (settings.breakpoints) this.debugger.breakpoints = settings.breakpoints;
+    // All of the initial data, since the process that restores the run may declare other values.
+    const { id, chain, startAt } = settings;
+    const [version, data] = [body.header?.version, this.root.chain.data.values];
+    recorder.addFact({ kind: 'head', id, chain, version, input, data, startAt });
   }
 
-  /** Absent as long as no undo has failed. */
-  get failedUndos(): FailedUndos | undefined {
-    if (!this.journal.root.children?.has(UNDOS_PAGE)) return undefined;
-    return (this.#failedUndos ??= new FailedUndos(this.journal));
+  get actor(): AnyActorRef | undefined {
+    return this.#actor;
   }
 
-  addFailedUndo(...args: Parameters<FailedUndos['add']>): void {
-    (this.#failedUndos ??= new FailedUndos(this.journal)).add(...args);
-  }
-
-  get begun(): boolean {
-    return this.startedAt !== undefined;
+  /** Absent until the run has begun. */
+  get startedAt(): number | undefined {
+    return this.#startedAt;
   }
 
   /** How the run ends, from when that is fixed. Under a store, the result follows once it is saved. */
@@ -120,49 +64,103 @@ export class RunState {
     return this.#decided?.ending;
   }
 
+  /** What it was cancelled with. */
+  get reason(): unknown {
+    return this.#reason;
+  }
+
+  get isCancelling(): boolean {
+    return this.gate.lifecycle.state === 'cancelling';
+  }
+
+  /** It is cancelling or failing, and so only unwinds. */
+  get isUnwinding(): boolean {
+    return this.#isFailing || this.isCancelling;
+  }
+
+  get takesCancel(): boolean {
+    return !(this.isUnwinding || this.ending || this.record.result);
+  }
+
+  get runsUndos(): boolean {
+    return this.#runsUndos;
+  }
+
+  get pollsAtOnce(): boolean {
+    return this.#pollsAtOnce;
+  }
+
+  attach(actor: AnyActorRef): void {
+    this.#actor = actor;
+  }
+
+  /** From now on, unwinding runs only cleanups. */
+  skipUndos(): void {
+    this.#runsUndos = false;
+  }
+
+  /** From now on, a pending step with no delay waits until it is stopped. */
+  deferPolls(): void {
+    this.#pollsAtOnce = false;
+  }
+
   /** The run's first act, a microtask after its actor starts. */
   begin(): void {
-    this.startedAt = this.clock.now();
     this.timers.forgetPauses();
-    this.root.startTimeout();
-    this.record.emit('run.started', { input: this.root.value });
+    this.beginAt(this.clock.now());
+    this.record.emit('run.started', { input: this.root.next.value });
     this.heedSignal();
+  }
+
+  /** The part of that which a replay makes again. */
+  beginAt(time: number): void {
+    this.#startedAt = time;
+    this.root.startTimeout();
   }
 
   heedSignal(): void {
     const { signal } = this.settings;
-    if (!signal || this.result) return;
-    const cancel = (): void => this.actor?.send({ type: 'cancel', reason: signal.reason });
+    if (!signal || this.record.result) return;
+    const cancel = (): void => this.#actor?.send({ type: 'cancel', reason: signal.reason });
     if (signal.aborted) cancel();
     else this.#forgetSignal = onAbort(signal, cancel);
   }
 
-  get takesCancel(): boolean {
-    return !(this.gate.cancelling || this.failing || this.ending || this.result);
+  pause(interrupt: boolean): void {
+    this.recorder.replay?.notePause(true);
+    this.debugger.dropResume();
+    this.gate.lifecycle.send({ type: 'pause', interrupt });
+  }
+
+  /** It waits behind the commands that a debugger has been given. */
+  resume(): void {
+    this.recorder.replay?.notePause(false);
+    this.debugger.take({ type: 'resume' });
   }
 
   cancel(reason: unknown): void {
-    const { journal } = this;
-    journal.saver?.limitWaiting();
-    if (journal.replay) return journal.replay.noteCancel(reason);
-    journal.whenWhole(() => {
+    const { recorder, moves } = this;
+    recorder.saver?.limitWaiting();
+    if (recorder.replay) return recorder.replay.noteCancel(reason, this.settings.clock.now());
+    moves.betweenMoves(() => {
       if (!this.takesCancel) return;
       const move = { kind: 'cancel', role: '', value: reason } as const;
-      journal.move(journal.root, move, () => this.stopForCancel(reason));
-      this.rest();
+      moves.make(recorder.root, move, () => this.stopForCancel(reason));
+      this.updateStatus();
     });
   }
 
+  /** The move of a cancel, made or made again. */
   stopForCancel(reason: unknown): void {
-    this.reason = reason;
-    this.gate.cancel();
+    this.#reason = reason;
+    this.gate.lifecycle.send({ type: 'cancel' });
     this.scope.halt({ error: this.cancelledError(), graceful: true });
   }
 
   cancelledError(): CancelledError {
-    const why = this.reason === undefined ? '.' : `: ${messageOf(this.reason)}`;
+    const why = this.#reason === undefined ? '.' : `: ${messageOf(this.#reason)}`;
     const message = `The run of chain ${quote(this.settings.chain)} was cancelled${why}`;
-    return new CancelledError(message, this.reason);
+    return new CancelledError(message, this.#reason);
   }
 
   detachedError(): CancelledError {
@@ -170,67 +168,68 @@ export class RunState {
     return new CancelledError(message);
   }
 
-  /** Brings the status up to date. Called after each command, and between pieces of work. */
-  rest(): void {
-    if (this.result || this.journal.replay) return;
-    const before = this.status;
-    const status = (this.status = this.gate.settle());
-    if (status !== before) {
+  /** Called after each command, and between pieces of work, when the counts of `activity` are whole. */
+  updateStatus(): void {
+    const { record, recorder, activity } = this;
+    const { lifecycle } = this.gate;
+    if (record.result || recorder.replay) return;
+    if (activity.working === 0 && lifecycle.state === 'pausing') {
+      lifecycle.send({ type: 'idle', workIsComing: activity.queued + activity.pulling > 0 });
+    }
+    const { state } = lifecycle;
+    const waits = state === 'running' && activity.onlyWaits && activity.opening === 0;
+    const status = waits ? 'waiting' : state;
+    const hasChanged = status !== record.status;
+    if (hasChanged) {
       this.timers.setPaused(status === 'paused');
-      this.record.changed();
-      this.journal.saver?.flush();
-      if (status === 'paused' || before === 'paused') this.actor?.send(STATUS_CHANGED);
+      record.setStatus(status);
+      recorder.saver?.flush();
     }
-    if (this.begun && this.#toldPaused !== this.gate.paused) {
-      this.#toldPaused = this.gate.paused;
-      if (!this.gate.cancelling) this.record.emit(this.#toldPaused ? 'run.paused' : 'run.resumed');
+    if (state !== this.#mirrored) {
+      this.#mirrored = state;
+      this.#actor?.send(LIFECYCLE_MOVED);
     }
-    if (status !== before) this.onStatus?.();
-    if (!this.result && this.debugger.obey()) this.rest();
+    this.#tellOfPause();
+    if (hasChanged) record.tellStatus();
+    if (!record.result && this.debugger.carryOutNext(this.root)) this.updateStatus();
   }
 
+  /** Fixes how the run ends. */
   decide(ending: Ending): void {
-    const { journal } = this;
-    if (this.#decided) return;
-    this.#decided = { kind: 'result', ending, durationMs: this.#duration() };
-    journal.file(journal.root, this.#decided);
-  }
-
-  #duration(): number {
-    return this.startedAt === undefined ? 0 : Math.max(0, this.clock.now() - this.startedAt);
+    this.#decided ??= this.recorder.addFact({
+      kind: 'result',
+      ending,
+      durationMs: this.#duration(),
+    });
   }
 
   finish(ending: Ending): void {
-    if (this.result) return;
-    const { record } = this;
+    if (this.record.result) return;
     if (ending.status !== 'detached') this.decide(ending);
     this.timers.clear();
     this.#forgetSignal?.();
-    this.status = ending.status;
-    this.result = {
-      ...ending,
-      data: this.root.chain.data.values,
-      steps: record.startedSteps(),
-      errors: record.errors,
-      durationMs: this.#decided?.durationMs ?? this.#duration(),
-    };
-    record.open.clear();
-    record.changed();
-    record.emit('run.finished', { status: ending.status, result: this.result });
-    this.journal.afterwards(() => this.onStatus?.());
-  }
-
-  /** The machine of a stored run is always the root of its system, and so may be stopped. */
-  stopActor(): void {
-    this.journal.whenWhole(() => this.scheduler.soon(() => this.actor?.stop()));
+    this.gate.lifecycle.stop();
+    const durationMs = this.#decided?.durationMs ?? this.#duration();
+    this.record.finish(ending, this.root.chain.data.values, durationMs);
   }
 
   /** For a detach, a store's refusal, or an actor that was stopped: abort what runs, and unwind nothing. */
   abandon(error?: Error): void {
-    if (this.result) return;
+    if (this.record.result) return;
     const stop = { error: this.detachedError(), graceful: false };
     this.finish(error ? { status: 'detached', error } : { status: 'detached' });
     this.scope.halt(stop);
-    this.shield.halt(stop);
+    this.hookScope.halt(stop);
+  }
+
+  #tellOfPause(): void {
+    const isPaused = this.gate.lifecycle.state === 'paused';
+    if (this.#startedAt === undefined || this.#toldPaused === isPaused) return;
+    this.#toldPaused = isPaused;
+    if (!this.isCancelling) this.record.emit(isPaused ? 'run.paused' : 'run.resumed');
+  }
+
+  #duration(): number {
+    return this.#startedAt === undefined ? 0 : Math.max(0, this.clock.now() - this.#startedAt);
   }
 }

@@ -21,25 +21,14 @@ export class Scope implements Watcher {
   stop: Stop | undefined;
   /** The stop that ended the work, where a later one only cut its grace short. */
   first: Stop | undefined;
-  /** The error of its own timeout, if that was the first thing to stop it. */
-  expired: Error | undefined;
   readonly #watchers = new SmallSet<Watcher>();
-  readonly #parent: Scope | undefined;
-  /** Calls off the timeout that belongs to this scope. */
-  disarm: (() => void) | undefined;
-  /** Stops that timeout, and returns how to start it anew. */
-  postpone: (() => () => void) | undefined;
+  readonly #parent: Readonly<Scope> | undefined;
 
-  constructor(parent?: Scope) {
+  constructor(parent?: Readonly<Scope>) {
     this.#parent = parent;
     this.stop = parent?.stop;
     this.first = parent?.first;
     parent?.watch(this);
-  }
-
-  /** The error of this scope's own timeout, unless a scope around it has stopped as well. */
-  get timedOut(): Error | undefined {
-    return this.stop?.timeout && !this.#parent?.stop ? this.stop.error : undefined;
   }
 
   watch(watcher: Watcher): void {
@@ -58,7 +47,6 @@ export class Scope implements Watcher {
   }
 
   close(): void {
-    this.disarm?.();
     this.#parent?.unwatch(this);
   }
 }

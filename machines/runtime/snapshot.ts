@@ -1,8 +1,8 @@
 import { isLeaf } from '../model/tree.js';
-import type { BlockFrame } from './block-frame.js';
 import type { RunStatus } from './result.js';
 import type { RunState } from './run-state.js';
 import type { StepRecord } from './steps.js';
+import type { BlockView } from './views.js';
 import type { OpenWait } from './waits.js';
 
 /** A run at one moment. It never changes; a change in the run gives a new one. */
@@ -19,10 +19,11 @@ export interface RunSnapshot<Data = unknown> {
 }
 
 /** The open blocks, by the block that they stand in. */
-type Nesting = Map<BlockFrame | undefined, BlockFrame[]>;
+type Nesting = Map<BlockView | undefined, BlockView[]>;
 
 export function takeSnapshot(run: RunState, before: RunSnapshot | undefined): RunSnapshot {
-  const { status, record, root, result } = run;
+  const { record, root } = run;
+  const { status, result } = record;
   const nesting: Nesting = new Map();
   for (const frame of record.open) {
     const siblings = nesting.get(frame.body.owner);
@@ -45,9 +46,9 @@ export function takeSnapshot(run: RunState, before: RunSnapshot | undefined): Ru
   };
 }
 
-function fractionOf(frame: BlockFrame, nesting: Nesting): number {
-  if (isLeaf(frame.block.kind)) return frame.entry?.progress ?? 0;
-  const { done = 0, total = 1, ofBlocks = false } = frame.progress ?? {};
+function fractionOf(frame: BlockView, nesting: Nesting): number {
+  if (isLeaf(frame.block.kind)) return frame.report.record?.progress ?? 0;
+  const { done = 0, total = 1, ofBlocks = false } = frame.work.progress ?? {};
   let sum = done;
   for (const inner of nesting.get(frame) ?? []) {
     const fraction = fractionOf(inner, nesting);

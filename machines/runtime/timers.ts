@@ -1,4 +1,5 @@
 import { after, type Clock } from '../model/clock.js';
+import type { Recorder } from './recorder.js';
 import { SmallSet } from './small-set.js';
 
 interface Timer {
@@ -14,12 +15,13 @@ export class Timers {
   /** How long the pauses that have ended were. */
   idle = 0;
   pausedAt: number | undefined;
-  /** While it is set, timers are noted as of a replayed move, and none is armed. */
-  replay: { readonly idle: number } | undefined;
+  /** While it has a replay, timers are noted as of the replayed move, and none is armed. */
+  readonly #recorder: Pick<Recorder, 'replay'>;
   readonly #clock: Clock;
   readonly #timers = new SmallSet<Timer>();
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, recorder: Pick<Recorder, 'replay'>) {
+    this.#recorder = recorder;
     this.#clock = clock;
   }
 
@@ -33,7 +35,7 @@ export class Timers {
   }
 
   idleAt(now: number): number {
-    return this.replay?.idle ?? this.idle + Math.max(0, now - (this.pausedAt ?? now));
+    return this.#recorder.replay?.idle ?? this.idle + Math.max(0, now - (this.pausedAt ?? now));
   }
 
   /** Returns a function that calls the timer off. One that `standsStill` does not run while paused. */
@@ -42,7 +44,7 @@ export class Timers {
     const deadline = now + ms - (standsStill ? this.idleAt(now) : 0);
     const timer: Timer = { callback, standsStill, deadline, clear: undefined };
     this.#timers.add(timer);
-    if (!this.replay) this.#arm(timer, now);
+    if (!this.#recorder.replay) this.#arm(timer, now);
     return () => {
       if (this.#timers.delete(timer)) timer.clear?.();
     };
@@ -60,6 +62,12 @@ export class Timers {
   forgetPauses(): void {
     this.idle = 0;
     if (this.pausedAt !== undefined) this.pausedAt = this.#clock.now();
+  }
+
+  /** Takes over the pauses of a stored run. */
+  restore(idle: number, pausedAt: number | undefined): void {
+    this.idle = idle;
+    this.pausedAt = pausedAt;
   }
 
   /** Arms the timers that a replay noted. What is overdue fires now, earliest first. */

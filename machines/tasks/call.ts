@@ -6,10 +6,10 @@ import { isError } from '../model/realms.js';
 import { isThenable } from '../model/thenable.js';
 import { isLeaf } from '../model/tree.js';
 import { capital } from '../model/wording.js';
-import { checkInto } from '../runtime/attempts.js';
 import type { BlockFrame } from '../runtime/block-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
-import type { Gated, Hold, Interruptible } from '../runtime/gate.js';
+import type { Interruptible, Work, WorkKind } from '../runtime/gate.js';
+import { checkInto } from '../runtime/into.js';
 import type { Scope, Stop, Watcher } from '../runtime/scope.js';
 import { Invocation, type Viewpoint } from './context.js';
 import type { Caller, Job } from './job.js';
@@ -20,31 +20,30 @@ import { taskActor, type TaskActor } from './task.js';
  * The one way in to user code. A call asks the record first, then the gate, and watches its scope while
  * it runs. User code runs outside any transition, and whatever it throws becomes an outcome.
  */
-class Call extends RecordedCall implements Gated, Interruptible, Watcher {
-  readonly hold: Hold;
-  #scope: Scope | undefined;
+class Call extends RecordedCall implements Work, Interruptible, Watcher {
+  readonly kind: WorkKind;
+  #scope: Readonly<Scope> | undefined;
   #state: 'queued' | 'held' | 'running' = 'queued';
   /** Tells one try from the next after an interruption. */
   #tries = 0;
-  #invocation: Invocation | undefined;
+  #invocation: Readonly<Invocation> | undefined;
   #endGrace: (() => void) | undefined;
 
   constructor(cursor: Cursor, host: AnyActorScope, job: Job) {
     super(cursor, host, job);
-    this.hold = cursor.hook
-      ? 'never'
-      : typeof job.hold === 'function'
-        ? job.hold(cursor)
-        : job.hold;
+    const own = typeof job.work === 'function' && !cursor.inHook ? job.work(cursor) : job.work;
+    this.kind = cursor.inHook ? 'unwinding' : (own as WorkKind);
   }
 
-  get leaf(): boolean {
+  get isOneStep(): boolean {
     return this.job.begins === true && this.frame !== undefined && isLeaf(this.frame.block.kind);
   }
 
   get block(): BlockFrame | undefined {
     const { frame } = this;
-    return frame && frame.phase !== 'attempting' && this.cursor.inBlock ? frame : undefined;
+    return frame && frame.attempts.phase !== 'attempting' && this.cursor.inBlock
+      ? frame
+      : undefined;
   }
 
   skip(): void {
@@ -52,17 +51,23 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     this.soon(() => this.conclude({ status: 'skipped', message: 'Skipped in the debugger' }));
   }
 
+  editInput(value: unknown): void {
+    const { frame } = this.cursor;
+    this.run.moves.record(frame.log.place, { kind: 'edit', role: '', value });
+    frame.replaceInput(value);
+  }
+
   start(): void {
     // Work that a pause cannot hold back is work that it has to wait for.
-    const counter = this.hold === 'pausing' || !this.frame ? 'queued' : 'busy';
+    const count = this.kind === 'attempt' || !this.frame ? 'queued' : 'working';
+    const { activity, moves, scheduler } = this.run;
     this.#state = 'queued';
-    this.run.gate[counter]++;
+    activity.begin(count);
     const launch = (): void => {
-      this.run.gate[counter]--;
-      if (!this.over && !this.run.result) this.#launch();
+      activity.end(count);
+      if (!this.over && !this.run.record.result) this.#launch();
     };
-    const { journal, scheduler } = this.run;
-    if (journal.quiet) journal.afterwards(() => scheduler.inTurn(launch));
+    if (moves.isSilent) moves.afterwards(() => scheduler.inTurn(launch));
     else scheduler.inTurn(launch);
   }
 
@@ -86,13 +91,13 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     } else {
       abandon();
     }
-    this.run.journal.afterwards(() => this.#invocation?.abort(stop.error));
+    this.run.moves.afterwards(() => this.#invocation?.abort(stop.error));
   }
 
   interrupt(): void {
     const { frame } = this.cursor;
     const invocation = this.#invocation;
-    if (frame.scope.stop) return;
+    if (frame.attempts.scope.stop) return;
     this.#leave();
     this.#invocation = undefined;
     this.breakOff('interrupt', invocation !== undefined);
@@ -100,42 +105,43 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     invocation?.abort(new CancelledError(`${capital(frame.subject)} was interrupted by a pause.`));
   }
 
+  get #ownScope(): Readonly<Scope> {
+    return this.job.apart?.scope(this.cursor) ?? this.cursor.scope;
+  }
+
   #launch(): void {
     const { cursor, frame, job, run } = this;
     const { gate } = run;
     if (this.passesBy()) return;
-    if (frame && !frame.reached && !cursor.hook) {
-      frame.reached = true;
-      run.debugger.pass(frame, 'before');
-    }
-    const inGrace = this.inGrace && cursor.scope.stop?.graceful === true;
-    if (cursor.scope.stop && !inGrace) return this.conclude(CANCELLED);
+    if (frame?.reach() && !cursor.inHook && !frame.outer.stop) run.debugger.pass(frame, 'before');
+    const scope = this.#ownScope;
+    const inGrace = this.inGrace && scope.stop?.graceful === true;
+    if (scope.stop && !inGrace) return this.conclude(CANCELLED);
     if (!gate.admits(this)) {
       this.#state = 'held';
-      gate.held.add(this);
-      (this.#scope = cursor.scope).watch(this);
+      (this.#scope = scope).watch(this);
       run.record.changed();
-      return run.rest();
+      return run.updateStatus();
     }
 
     this.#state = 'running';
-    gate.busy++;
+    run.activity.begin('working');
     const thisTry = this.#tries;
-    if (job.begins && job.hasEffect && !cursor.hook) gate.running.add(this);
-    const begins = job.begins === true && cursor.frame.phase !== 'attempting';
+    if (job.begins && job.hasEffect && !cursor.inHook) gate.addRunning(this);
+    const begins = job.begins === true && cursor.frame.attempts.phase !== 'attempting';
     const untold = begins ? this.begin(cursor.frame) : undefined;
     if (job.hasEffect && !job.begins) this.beginAside(cursor.frame);
-    const { saver } = run.journal;
+    const { saver } = run.recorder;
     if (!saver) return this.#call(thisTry, inGrace);
     if (begins) run.record.unsaved.add(cursor.frame);
     // A slow store must not use up the timeout of a step that has not been called yet.
-    const timed = begins && job.hasEffect && cursor.frame.scope !== cursor.frame.outer;
-    const restart = timed ? cursor.frame.scope.postpone?.() : undefined;
+    const timeout = begins && job.hasEffect ? frame?.attempts.timeout : undefined;
+    timeout?.postpone();
     saver.whenSaved(() =>
       run.scheduler.inTurn(() => {
         if (frame) run.record.unsaved.delete(frame);
-        if (run.result) return;
-        restart?.();
+        if (run.record.result) return;
+        timeout?.restart();
         untold?.forEach((tell) => tell());
         this.#call(thisTry, inGrace);
       }),
@@ -145,7 +151,7 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
   #call(thisTry: number, inGrace: boolean): void {
     const { cursor, frame, job } = this;
     // A listener of `step.started` may have interrupted, cancelled or detached the run.
-    if (thisTry !== this.#tries || this.run.result) return;
+    if (thisTry !== this.#tries || this.run.record.result) return;
     const end = (outcome: () => Outcome): void => {
       if (thisTry === this.#tries) this.#end(outcome);
     };
@@ -154,22 +160,22 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     const reject = (error: unknown): void =>
       end(() => failed(job.blame ? job.blame(cursor, error) : error));
     try {
-      const { scope } = cursor;
+      const scope = this.#ownScope;
       const earlier = scope.stop;
       if (earlier && !(inGrace && earlier.graceful)) return end(() => CANCELLED);
       if (job.begins) checkInto(cursor.frame);
-      const recorded = job.decision === undefined ? undefined : frame?.decisions?.get(job.decision);
+      const recorded = job.decision === undefined ? undefined : frame?.work.decision(job.decision);
       if (recorded) return end(() => recorded);
       (this.#scope = scope).watch(this);
       const caller = this.#caller(thisTry, earlier);
-      const { probe } = this.run.record;
-      const value = probe
-        ? probe.call(frame, () => job.run(cursor, caller))
+      const { interceptor } = this.run.record;
+      const value = interceptor
+        ? interceptor.call(frame, () => job.run(cursor, caller))
         : job.run(cursor, caller);
       if (!isThenable(value)) return fulfil(value);
       Promise.resolve(value).then(fulfil, reject);
       if (earlier && scope.stop === earlier) this.halt(earlier);
-      this.run.rest();
+      this.run.updateStatus();
     } catch (error) {
       reject(error);
     }
@@ -183,9 +189,7 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
     };
     const context = (viewpoint?: Viewpoint): StepContext => {
       check();
-      this.#invocation ??= new Invocation(this.cursor.frame);
-      this.#invocation.viewpoint = viewpoint;
-      return this.#invocation.context();
+      return (this.#invocation ??= new Invocation(this.cursor.frame)).context(viewpoint);
     };
     return { check, context, abort: (reason) => this.#invocation?.abort(reason) };
   }
@@ -210,15 +214,15 @@ class Call extends RecordedCall implements Gated, Interruptible, Watcher {
 
   /** Ends the present try: nothing that it does from here on counts. */
   #leave(): void {
-    const { gate } = this.run;
+    const { gate, activity } = this.run;
     this.#tries++;
     this.#scope?.unwatch(this);
     this.#endGrace?.();
-    if (this.#invocation) this.#invocation.ended = true;
-    if (this.#state === 'held') gate.held.delete(this);
+    this.#invocation?.end();
+    if (this.#state === 'held') gate.withdraw(this);
     if (this.#state === 'running') {
-      gate.running.delete(this);
-      gate.busy--;
+      gate.removeRunning(this);
+      activity.end('working');
     }
   }
 }

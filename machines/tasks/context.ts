@@ -4,7 +4,6 @@ import { ValidationError, type StepError } from '../model/errors.js';
 import { capital, show } from '../model/wording.js';
 import type { BlockFrame } from '../runtime/block-frame.js';
 import { Writes, type Values } from '../runtime/data.js';
-import { reportProgress } from '../runtime/reporting.js';
 import { toResults, type Earlier } from '../runtime/results.js';
 
 /** Under this key a `ctx` has the run's clock, for the wrappers that measure or spend time. */
@@ -25,42 +24,67 @@ export class Invocation {
   writes: Writes | undefined;
   /** Nothing that it writes, reports or emits counts any more. */
   ended = false;
-  abortedBy: Error | undefined;
-  /** The data that it first read, and the data that it is shown in place of the present one. */
-  saw: Values | undefined;
-  pinned: Values | undefined;
+  /** The data that it first read. */
+  dataSeen: Values | undefined;
+  /** The data that it is shown in place of the present one. */
+  #pinned: Values | undefined;
+  #abortedBy: Error | undefined;
   #controller: AbortController | undefined;
 
   constructor(frame: BlockFrame) {
     this.frame = frame;
-    this.attempt = Math.max(1, frame.attempt);
+    this.attempt = Math.max(1, frame.attempts.number);
     this.key = frame.run.keys.fix(frame);
+  }
+
+  /** For user code that a restore has to call again. It sees the data that it saw, and writes nothing. */
+  static again(frame: BlockFrame, dataSeen?: Values): Readonly<Invocation> {
+    const invocation = new Invocation(frame);
+    invocation.#pinned = dataSeen;
+    invocation.end();
+    return invocation;
   }
 
   get signal(): AbortSignal {
     if (!this.#controller) {
       this.#controller = new AbortController();
-      if (this.abortedBy) this.#controller.abort(this.abortedBy);
+      if (this.#abortedBy) this.#controller.abort(this.#abortedBy);
     }
     return this.#controller.signal;
   }
 
   abort(reason: Error): void {
-    this.abortedBy ??= reason;
+    this.#abortedBy ??= reason;
     this.#controller?.abort(reason);
   }
 
-  context(): StepContext {
+  end(): void {
+    this.ended = true;
+  }
+
+  readData(): Values {
+    const { values } = this.frame.body.chain.data;
+    this.dataSeen ??= values;
+    return this.writes && !this.ended ? this.writes.view : (this.#pinned ?? values);
+  }
+
+  write(patch: unknown): void {
+    const { frame } = this;
+    if (!this.ended) (this.writes ??= new Writes(frame.body.chain.data, frame)).add(patch);
+  }
+
+  context(viewpoint?: Viewpoint): StepContext {
+    this.viewpoint = viewpoint;
     return new Proxy(new Members(this), AS_OWN_PROPERTIES) as unknown as StepContext;
   }
 }
 
 class Members {
-  readonly #call: Invocation;
+  readonly #call: Readonly<Invocation>;
   readonly #frame: BlockFrame;
   #results: Record<string, unknown> | undefined;
 
-  constructor(call: Invocation) {
+  constructor(call: Readonly<Invocation>) {
     this.#call = call;
     this.#frame = call.frame;
   }
@@ -93,28 +117,21 @@ class Members {
     return this.#frame.caught;
   }
   get undoErrors(): StepError[] {
-    const { recovering, run } = this.#frame;
-    return (recovering !== undefined && run.failedUndos?.errorsInside(recovering)) || [];
+    const { recovers, run } = this.#frame;
+    return recovers === undefined ? [] : run.failedUndos.errorsInside(recovers);
   }
   get results(): Record<string, unknown> {
     return (this.#results ??= toResults(this.#call.viewpoint?.earlier ?? this.#frame.earlier));
   }
   get data(): unknown {
-    const { writes, ended, pinned } = this.#call;
-    const { values } = this.#frame.body.chain.data;
-    this.#call.saw ??= values;
-    return writes && !ended ? writes.view : (pinned ?? values);
+    return this.#call.readData();
   }
   get [CLOCK](): Clock {
     return this.#frame.run.clock;
   }
 
   get set(): (patch: unknown) => void {
-    return (patch) => {
-      const frame = this.#frame;
-      if (this.#call.ended) return;
-      (this.#call.writes ??= new Writes(frame.body.chain.data, frame)).add(patch);
-    };
+    return (patch) => this.#call.write(patch);
   }
 
   get log(): StepLog {
@@ -124,7 +141,7 @@ class Members {
       (level: LogLevel): StepLog[LogLevel] =>
       (message, fields) => {
         frame.run.record.log(level, { ...fields, step: frame.path, attempt }, message);
-        if (frame.run.result) return;
+        if (frame.run.record.result) return;
         frame.run.record.emit('step.log', { attempt, level, message, fields }, frame);
       };
     return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
@@ -132,7 +149,7 @@ class Members {
 
   get report(): StepContext['report'] {
     return (status) => {
-      if (!this.#call.ended) reportProgress(this.#frame, checkReport(this.#frame, status));
+      if (!this.#call.ended) this.#frame.report.progress(checkReport(this.#frame, status));
     };
   }
 

@@ -1,22 +1,23 @@
-import type { Page } from '../journal/page.js';
 import type { StepContext } from '../model/context.js';
 import type { Outcome } from '../model/outcome.js';
 import type { BlockFrame } from '../runtime/block-frame.js';
 import type { Cursor } from '../runtime/cursor.js';
-import type { Hold } from '../runtime/gate.js';
+import type { WorkKind } from '../runtime/gate.js';
+import type { RecordPlace } from '../runtime/recorder.js';
+import type { Scope } from '../runtime/scope.js';
 import type { Viewpoint } from './context.js';
 
 /** One kind of call of user code. */
 export interface Job {
-  readonly hold: Hold | ((cursor: Cursor) => Hold);
+  readonly work: WorkKind | ((cursor: Cursor) => WorkKind);
   /** The block's attempt begins with it, unless an earlier call has begun it. */
   readonly begins?: boolean;
   /** It does the block's work: a cancel gives it grace, and abandoning it leaves things uncertain. */
   readonly hasEffect?: boolean;
   /** Under this name its answer is recorded, and is not asked for again. */
   readonly decision?: string;
-  /** Where its moves are filed, if that is not with its block. */
-  page?(cursor: Cursor): Page;
+  /** Where its moves are recorded and what stops it, for a call that belongs to no block. */
+  readonly apart?: { place(cursor: Cursor): RecordPlace; scope(cursor: Cursor): Readonly<Scope> };
   /** Its `conclude` settles the block's attempt, so the retry policy is asked first. */
   readonly settles?: boolean;
   run(cursor: Cursor, call: Caller): unknown;

@@ -1,9 +1,8 @@
 import type { ActorLogic, AnyActorRef, AnyActorScope, AnyEventObject, Snapshot } from 'xstate';
-import type { Move, Unfiled } from '../journal/entries.js';
-import type { Page } from '../journal/page.js';
-import type { Player } from '../journal/replay.js';
 import type { Outcome } from '../model/outcome.js';
-import { CURSOR, type Cursor, type ChartContext } from '../runtime/cursor.js';
+import { CURSOR, type ChartContext, type Cursor } from '../runtime/cursor.js';
+import type { Move } from '../runtime/move-types.js';
+import type { Player, RecordPlace } from '../runtime/recorder.js';
 import type { RunState } from '../runtime/run-state.js';
 
 const DONE = { type: 'stepchart.done' };
@@ -25,13 +24,13 @@ export abstract class Task implements Player {
     this.host = host;
   }
 
-  /** The name of its actor in the chart. With its page, that is its address in the journal. */
+  /** The name of its actor in the chart. With its place, that is the address of its moves. */
   get role(): string {
     return (this.host.self as { src?: unknown }).src as string;
   }
 
-  get page(): Page {
-    return this.cursor.frame.page;
+  get place(): RecordPlace {
+    return this.cursor.frame.log.place;
   }
 
   abstract start(): void;
@@ -42,7 +41,7 @@ export abstract class Task implements Player {
   /** XState stops a task that is not done only when the run's own actor is stopped. */
   stop(): void {
     // React's StrictMode stops an actor and starts it again before the run has begun.
-    if (this.run.begun) this.run.abandon();
+    if (this.run.startedAt !== undefined) this.run.abandon();
     this.over = true;
   }
 
@@ -50,32 +49,32 @@ export abstract class Task implements Player {
     return move.kind === 'end' ? this.deliver(move.outcome) : undefined;
   }
 
-  /** Makes the task's last move. It counts as busy until the chart has gone on, so no status flickers. */
-  protected end(move: Unfiled<Move>, effect: () => Outcome): void {
+  /** Makes the task's last move. It counts as working until the chart has gone on, so no status flickers. */
+  protected end(move: Move, effect: () => Outcome): void {
     const { run } = this;
     this.over = true;
-    if (run.result) return;
-    run.gate.busy++;
-    run.journal.move(this.page, move, () => this.deliver(effect()));
-    run.gate.busy--;
-    run.rest();
+    if (run.record.result) return;
+    run.activity.begin('working');
+    run.moves.make(this.place, move, () => this.deliver(effect()));
+    run.activity.end('working');
+    run.updateStatus();
   }
 
   /** The chart moves on inside this call. */
   protected deliver(outcome: Outcome): void {
     this.over = true;
-    this.run.journal.replay?.unpark(this);
-    this.cursor.outcome = outcome;
+    this.run.recorder.replay?.unpark(this);
+    this.cursor.take(outcome);
     this.host.self.send(DONE);
   }
 
   /** For an end that arises inside a transition, or inside a walk over the cancel scopes. */
   protected soon(end: () => void): void {
     this.over = true;
-    this.run.gate.busy++;
+    this.run.activity.begin('working');
     this.run.scheduler.soon(() => {
-      this.run.gate.busy--;
-      if (!this.run.result) end();
+      this.run.activity.end('working');
+      if (!this.run.record.result) end();
     });
   }
 }
@@ -114,8 +113,8 @@ export function taskActor(create: (cursor: Cursor, host: AnyActorScope) => Task)
         );
       }
       const task = (snapshot[INSIDE] = create(cursor, host));
-      const { replay } = cursor.run.journal;
-      if (replay) replay.park(task.page, task);
+      const { replay } = cursor.run.recorder;
+      if (replay) replay.park(task.place, task);
       else task.start();
     },
     transition(snapshot, event) {

@@ -20,7 +20,7 @@ export type Waiting = (
 /** Waits without working: for a deadline or an answer. A pause does not stop it; its scope does. */
 class Wait extends Task implements Watcher {
   readonly #waiting: Waiting;
-  readonly #scope: Scope;
+  readonly #scope: Readonly<Scope>;
   readonly #since: Since;
   #callOff: (() => void) | undefined;
 
@@ -28,11 +28,11 @@ class Wait extends Task implements Watcher {
     super(cursor, host);
     this.#waiting = waiting;
     this.#scope = cursor.scope;
-    this.#since = { time: this.run.clock.now(), seq: this.run.journal.lastMove };
+    this.#since = { time: this.run.clock.now(), seq: this.run.recorder.lastMove };
   }
 
   start(): void {
-    this.run.gate.waits++;
+    this.run.activity.begin('waiting');
     if (this.#scope.stop) return this.halt();
     this.#scope.watch(this);
     const end = (value: unknown, effect?: () => void): void => this.#end(completed(value), effect);
@@ -47,7 +47,7 @@ class Wait extends Task implements Watcher {
     if (this.over) return;
     this.#scope.unwatch(this);
     this.#callOff?.();
-    this.run.gate.waits--;
+    this.run.activity.end('waiting');
     this.soon(() =>
       this.end({ kind: 'end', role: this.role, outcome }, () => (effect?.(), outcome)),
     );

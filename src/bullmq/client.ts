@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from 'bullmq';
-import { CancelledError, RunState, type Body, type DataOf } from '../../machines/port.js';
+import { CancelledError, LiveRun, type Body, type DataOf } from '../../machines/port.js';
 import {
   bodyOf,
   checkpoint,
@@ -66,7 +66,7 @@ const bodyIn = (chain: unknown): Body =>
 async function start(queues: Queues, body: Body, input: unknown, given: unknown): Promise<string> {
   const settings = toSettings(body, is.checkOptions(START, given, runSubject(body)));
   const { id, chain } = settings;
-  const chunk = checkpoint(new RunState(body, input, settings));
+  const chunk = checkpoint(new LiveRun(body, input, settings));
   const commandJob = await queues.addCommandJob(settings);
   // This fails if a worker has the command job just now, and that worker then ends it.
   const removeCommandJob = (): Promise<unknown> => commandJob.remove().catch(() => undefined);

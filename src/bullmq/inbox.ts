@@ -1,8 +1,8 @@
-import type { RunState } from '../../machines/port.js';
-import { serializerOf, stateOf, type Run } from '../core/index.js';
+import type { LiveRun } from '../../machines/port.js';
+import { liveRunOf, serializerOf, type Run } from '../core/index.js';
 import type { Command, CommandJob, Reply } from './jobs.js';
 import type { Queues } from './queues.js';
-import { recordReceipt, recordReceiptWithAnswer, wasApplied } from './receipt.js';
+import { wasApplied } from './receipt.js';
 
 /** The commands for one run, as the worker that drives it sees them. */
 export class Inbox {
@@ -37,14 +37,14 @@ export class Inbox {
 
   /** Gives the run its first command before it returns. Rejects if the store or the queue does. */
   async serve(run: Run): Promise<void> {
-    const state = stateOf(run) as RunState;
+    const live = liveRunOf(run) as LiveRun;
     // Senders tell from the store what became of commands for a run that has ended.
-    for (let next; (next = this.#pending[0]) && !state.ending && !state.result;) {
-      const reply = wasApplied(state.journal.root, next.id)
+    for (let next; (next = this.#pending[0]) && !live.isDecided && !live.result;) {
+      const reply = wasApplied(live.journal.receipt, next.id)
         ? {}
-        : await applyCommand(run, state, next);
+        : await applyCommand(run, live, next);
       // Also for a refusal: a worker that has lost the run must not reply for it.
-      await state.journal.saver?.saved();
+      await live.journal.saver?.saved();
       if (!reply) return;
       await next.updateData({ ...next.data, reply });
       this.#pending.shift();
@@ -56,30 +56,27 @@ export class Inbox {
 /** Gives no reply if the run was let go of before it had decided. */
 async function applyCommand(
   run: Run,
-  state: RunState,
+  live: LiveRun,
   { id, data }: CommandJob,
 ): Promise<Reply | undefined> {
-  const { journal } = state;
-  const serializer = serializerOf(state.root.definition);
+  const { journal } = live;
+  const serializer = serializerOf(live.definition);
   const read = (text: string): unknown =>
     (serializer.revive(JSON.parse(text) as []) as unknown[])[0];
   const command = data.command as Command;
-  let forget: (() => void) | undefined;
+  const accept = (): void => journal.recordReceipt(id, true);
   try {
     if (command.type === 'answer') {
-      // An id ends in the number of its opening, which no path does.
-      forget = recordReceiptWithAnswer(journal, id, command.wait.replace(/\[#\d+\]$/, ''));
-      await run.answer(command.wait, read(command.value));
+      // A schema may take its time, and the run may save at any moment.
+      await live.answer(command.wait, read(command.value), accept);
     } else if (command.type === 'cancel') run.cancel(read(command.reason));
     else if (command.type === 'pause') run.pause({ interrupt: command.interrupt });
     else run.resume();
-    if (!wasApplied(journal.root, id)) recordReceipt(journal, id, true);
+    if (!wasApplied(journal.receipt, id)) accept();
     return {};
   } catch (error) {
-    if (state.result) return undefined;
-    recordReceipt(journal, id, false);
+    if (live.result) return undefined;
+    journal.recordReceipt(id, false);
     return { refused: serializer.stringify([serializer.orText(error)]) };
-  } finally {
-    forget?.();
   }
 }

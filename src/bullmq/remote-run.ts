@@ -125,7 +125,7 @@ export function remoteRun(queues: Queues, body: Body, id: string, closed: AbortS
     const snapshot = await peek(body, id, readOnlyStore(stored));
     const { root } = readRun(body, stored?.chunks ?? [], `The stored run ${quote(id)}`);
     const { command } = commandJob.data;
-    if (command?.type !== 'answer' || wasApplied(root, commandJob.id)) return {};
+    if (command?.type !== 'answer' || wasApplied(root.last('receipt'), commandJob.id)) return {};
     return (
       (await written()) ?? { refused: serializer.stringify([refusal(command.wait, snapshot)]) }
     );

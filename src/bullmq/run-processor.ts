@@ -11,8 +11,8 @@
  */
 
 import { DelayedError } from 'bullmq';
-import { list, messageOf, quote, RestoreError, type RunState } from '../../machines/port.js';
-import { open, stateOf, type Run } from '../core/index.js';
+import { list, messageOf, quote, RestoreError, type LiveRun } from '../../machines/port.js';
+import { open, liveRunOf, type Run } from '../core/index.js';
 import { isLive } from './delivery.js';
 import { Inbox } from './inbox.js';
 import type { RunJob } from './jobs.js';
@@ -82,7 +82,7 @@ export class RunProcessor {
   async #drive(run: Run): Promise<Next> {
     const { poll, linger, onRun } = this.#settings;
     const { listeners, report } = this.#queues;
-    const state = stateOf(run) as RunState;
+    const live = liveRunOf(run) as LiveRun;
     const over = new AbortController();
     let next: Next = 'now';
     let idleCheckPending = false;
@@ -91,10 +91,9 @@ export class RunProcessor {
     const detach = (): void => void run.detach().catch(() => undefined);
     const detachIfIdle = (): void => {
       idleCheckPending = false;
-      const { status, gate, timers, ending } = state;
-      const idle = status === 'paused' || (status === 'waiting' && gate.onlyWaits);
-      const dueIn = (timers.nextAt ?? Infinity) - Date.now();
-      if (!idle || ending || dueIn <= linger || !this.#inbox.isEmpty) return;
+      const idle = live.status === 'paused' || live.onlyWaits;
+      const dueIn = (live.nextTimerAt ?? Infinity) - Date.now();
+      if (!idle || live.isDecided || dueIn <= linger || !this.#inbox.isEmpty) return;
       next = Math.ceil(Date.now() + Math.min(dueIn, LONGEST_DELAY));
       detach();
     };
@@ -119,7 +118,7 @@ export class RunProcessor {
       await this.#inbox.serve(run);
     };
     const check = async (): Promise<undefined> => {
-      await (serving = serve().catch((error) => state.result ?? report(error)));
+      await (serving = serve().catch((error) => live.result ?? report(error)));
       scheduleIdleCheck();
     };
     listeners.watch(run.id, poll, [over.signal], check).catch(() => undefined);

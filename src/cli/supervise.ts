@@ -1,7 +1,7 @@
 /** Takes a run to an end: gives it its answers, handles signals, and stops it when it cannot go on. */
 
 import { list, messageOf, type OpenWait, type RunResult } from '../../machines/port.js';
-import { stateOf, type Run } from '../core/index.js';
+import { liveRunOf, type Run } from '../core/index.js';
 import { cancellingNotice, onStopSignals } from '../node/terminal/signals.js';
 import { lengthOfTime } from '../node/terminal/time.js';
 import { isFor, type Answer } from './answers.js';
@@ -73,7 +73,7 @@ export async function supervise(run: Run, options: SuperviseOptions): Promise<Su
     answerOpenWaits();
     const { status, waiting } = run.getSnapshot();
     if (status !== 'waiting' || waiting.length === 0 || answering.size > 0 || watched()) return;
-    const due = (stateOf(run)?.timers.nextAt ?? Infinity) - Date.now();
+    const due = (liveRunOf(run)?.nextTimerAt ?? Infinity) - Date.now();
     if (due === Infinity || (stored && due > MAX_TIMER_WAIT_MS)) {
       halt({ why: 'unanswered' }, stored);
     } else if (!reportedTimer) {

@@ -37,10 +37,10 @@ export {
 } from './options/run.js';
 export { requireChain, requireRun, type WholeChain } from './run/arguments.js';
 export type { RunDebugger } from './run/debug.js';
-export { createHandle, stateOf } from './run/handle.js';
+export { createHandle, liveRunOf, type Prepared } from './run/handle.js';
 export { open, peek } from './run/restore.js';
 export type { Run } from './run/run.js';
-export { prepareRun, startRun, type ChainMachine, type Prepared } from './run/start.js';
+export { prepareRun, startRun, type ChainMachine } from './run/start.js';
 export { memoryStore } from './stores/memory-store.js';
 export { checkList, checkPrune, ENDED, idInUse, notOwner, toPage } from './stores/store-rules.js';
 export {

@@ -24,10 +24,10 @@ export interface DataStepBlock extends StepBlock {
 
 const writtenName = (block: Block): string | undefined => (block as DataStepBlock).written;
 
-function passData(lane: Cursor): void {
-  const { body } = lane;
-  body.value = body.chain.data.values;
-  if (lane.outcome.status === 'completed') lane.outcome = completed(body.value);
+function passData(cursor: Cursor): void {
+  const { values } = cursor.body.chain.data;
+  cursor.body.handOn({ value: values });
+  if (cursor.outcome.status === 'completed') cursor.take(completed(values));
 }
 
 export const dataStep: BlockKind = {

@@ -41,7 +41,8 @@ function remember(
   let steps = passes.get(chain.input as object);
   if (!steps) {
     // Under `startAt` the input is the caller's own object, which other runs may be given too.
-    const input = (chain.input = { ...(chain.input as object) });
+    const input = { ...(chain.input as object) };
+    chain.replaceInput(input);
     passes.set(input, (steps = new Map<string, StepProgress>()));
   }
   const stepResult = {
@@ -55,9 +56,14 @@ function remember(
 
 /** Notes the attempt that has just settled, under the block's name and the one that was `written`. */
 export function noteProgress(frame: BlockFrame, written: string | undefined): void {
-  const { outcome, block, attempt: attempts, entry } = frame;
+  const { outcome, number: attempts } = frame.attempts;
+  const { block, report } = frame;
   // A failure has no message of its own, so the step reports it.
-  remember(frame, { name: block.name, attempts, message: entry?.message, ...outcome }, written);
+  remember(
+    frame,
+    { name: block.name, attempts, message: report.record?.message, ...outcome },
+    written,
+  );
 }
 
 /** A restore passes over a branch that had ended, so the steps inside it are taken from their records. */
@@ -65,10 +71,10 @@ export function recallProgress(
   frame: BlockFrame,
   written: (block: Block) => string | undefined,
 ): void {
-  if (!frame.restored) return;
-  for (const { block: kind, path, record } of frame.page.all('note')) {
-    const below = frame.block.segment + path.slice(frame.path.length);
-    const block = kind === 'step' && findBlock(frame.body.definition, below);
+  if (!frame.attempts.isRestored) return;
+  for (const { kind, record } of frame.run.recorder.stepsAt(frame.log.place)) {
+    const below = frame.block.segment + record.path.slice(frame.path.length);
+    const block = kind?.isCall && findBlock(frame.body.definition, below);
     if (block) remember(frame, record, written(block));
   }
 }

@@ -11,15 +11,15 @@ import {
   systemClock,
   toMilliseconds,
   type Block,
-  type BlockFrame,
+  type BlockView,
   type Clock,
   type RunResult,
-  type RunState,
+  type LiveRun,
   type Observation,
   type StepContext,
   type StepError,
 } from '../../machines/port.js';
-import { Builder, stateOf, type Run, type RunOptions, type WholeChain } from '../core/index.js';
+import { Builder, liveRunOf, type Run, type RunOptions, type WholeChain } from '../core/index.js';
 import { FINISHED, type AnyCondition, type Condition, type ConditionState } from './conditions.js';
 import { HANDED_ON, type ReconcileOptions } from './options.js';
 import { Status } from './status.js';
@@ -50,7 +50,7 @@ export class ReconcilePass<Other extends AnyCondition> {
   readonly #status: Status<Other>;
   readonly #waits = new Waits((path) => this.#tracked.has(path));
   readonly #run: Run;
-  readonly #state: RunState;
+  readonly #live: LiveRun;
   /** The top-level blocks that completed in this pass, until an undo of theirs fails. */
   readonly #undoable = new Set<string>();
   /** The top-level block that last began. */
@@ -72,19 +72,19 @@ export class ReconcilePass<Other extends AnyCondition> {
     }));
     const runOptions = Object.fromEntries(HANDED_ON.map((name) => [name, options[name]]));
     this.#run = Builder.of(body.header, blocks).start(input, runOptions);
-    this.#state = stateOf(this.#run) as RunState;
+    this.#live = liveRunOf(this.#run) as LiveRun;
     // A pending step would otherwise use up its attempts before the run came to wait.
-    this.#state.pollsAtOnce = false;
+    this.#live.deferPolls();
   }
 
   async result(): Promise<ReconcileResult<Other>> {
     const { signal, onRun } = this.#options;
-    const { record } = this.#state;
+    const { record } = this.#live;
     const run = this.#run;
-    record.watchers.add((observation) => this.#observe(observation));
+    record.observers.add((observation) => this.#observe(observation));
     run.on('step.waiting', ({ path, id }) => id !== undefined && this.#answer(path));
     // Between two microtasks a run may be idle only for the moment.
-    run.subscribe(() => this.#idle && afterMacrotask(() => this.#stopIfIdle()));
+    run.subscribe(() => this.#live.onlyWaits && afterMacrotask(() => this.#stopIfIdle()));
     new Promise((resolve) => resolve(onRun?.(run))).catch((error) => record.listenerThrew(error));
     const abort = (): void => this.#stop([], signal?.reason);
     if (signal?.aborted) abort();
@@ -136,12 +136,16 @@ export class ReconcilePass<Other extends AnyCondition> {
     }
     if (event.type === 'step.completed') {
       this.#undoable.add(path);
-      this.#succeed(path, frame.entry?.message, frame.goesOn ? undefined : FINISHED);
+      this.#succeed(
+        path,
+        frame.report.record?.message,
+        frame.attempts.goesOn ? undefined : FINISHED,
+      );
     }
   }
 
   /** An undo within a block that is still under way, as before a retry, says nothing about its end. */
-  #hookEnded({ hook, path, outcome }: BlockFrame): void {
+  #hookEnded({ hook, path, attempts: { outcome } }: BlockView): void {
     if (hook?.kind !== 'undo' || !this.#undoable.has(topOf(path))) return;
     if (outcome.status === 'failed') {
       this.#undoable.delete(topOf(path));
@@ -169,22 +173,14 @@ export class ReconcilePass<Other extends AnyCondition> {
       });
   }
 
-  get #idle(): boolean {
-    const { status, gate } = this.#state;
-    return status === 'waiting' && gate.onlyWaits;
-  }
-
   #stopIfIdle(): void {
-    if (!this.#idle || this.#answering > 0 || this.#waits.unwinding) return;
-    const waits = this.#waits.list(this.#state.record.open);
+    if (!this.#live.onlyWaits || this.#answering > 0 || this.#waits.unwinding) return;
+    const waits = this.#waits.list(this.#live.record.open);
     if (waits.length > 0) this.#stop(waits);
   }
 
   #stop(waits: readonly Wait[], reason: unknown = 'a later pass goes on with it'): void {
-    if (!this.#state.takesCancel) return;
-    this.#stoppedFor = waits;
-    this.#state.undoes = false;
-    this.#run.cancel(reason);
+    if (this.#live.cancelWithoutUndo(reason)) this.#stoppedFor = waits;
   }
 
   #succeed(segment: string, reported = '', fixedReason?: string): void {

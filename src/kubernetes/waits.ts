@@ -3,7 +3,7 @@ import {
   DefinitionError,
   messageOf,
   quote,
-  type BlockFrame,
+  type BlockView,
   type LoopBlock,
   type RunEvent,
   type Observation,
@@ -47,7 +47,7 @@ export function deadlineIn(condition: AnyCondition | undefined): number | undefi
 
 /** Keeps track of what a run is waiting for. */
 export class Waits {
-  readonly #waits = new Map<BlockFrame, Wait>();
+  readonly #waits = new Map<BlockView, Wait>();
   readonly #hasCondition: (path: string) => boolean;
   #hooks = 0;
 
@@ -70,7 +70,7 @@ export class Waits {
   }
 
   /** For a run in which nothing works. The delay of a loop has no event, and shows as an idle loop. */
-  list(open: Iterable<BlockFrame>): Wait[] {
+  list(open: Iterable<BlockView>): Wait[] {
     const owners = new Set([...open].map(({ body }) => body.owner));
     const loops = [...open].filter(
       (frame) =>
@@ -82,7 +82,7 @@ export class Waits {
     return [...this.#waits.values(), ...loops.map(betweenRounds)];
   }
 
-  #waiting({ path, until, time }: RunEvent<'step.waiting'>, frame: BlockFrame): Wait {
+  #waiting({ path, until, time }: RunEvent<'step.waiting'>, frame: BlockView): Wait {
     if (until === undefined) {
       return {
         path,
@@ -94,7 +94,10 @@ export class Waits {
   }
 }
 
-function retrying(event: RunEvent<'step.retrying'>, { outcome, block }: BlockFrame): Wait {
+function retrying(
+  event: RunEvent<'step.retrying'>,
+  { attempts: { outcome }, block }: BlockView,
+): Wait {
   const { path, delay, message = '' } = event;
   if (outcome.status !== 'pending') return { ...failure(path, event.error, 'Retrying'), delay };
   // With neither `after` nor `retry`, the delay is the engine's and not the step's.
@@ -106,7 +109,7 @@ function retrying(event: RunEvent<'step.retrying'>, { outcome, block }: BlockFra
   };
 }
 
-function betweenRounds(frame: BlockFrame): Wait {
+function betweenRounds(frame: BlockView): Wait {
   const { path } = frame;
   const { delay, until, while: goesOn } = frame.block as LoopBlock;
   if (!until && !goesOn)
@@ -118,7 +121,7 @@ function betweenRounds(frame: BlockFrame): Wait {
   };
 }
 
-function endlessWaitFailure({ path, subject }: BlockFrame, fix: string): Wait {
+function endlessWaitFailure({ path, subject }: BlockView, fix: string): Wait {
   const error = new DefinitionError(
     `${capital(subject)} would wait anew in every pass of reconcile(), and never end. ${fix}, or use a step that returns pending().`,
   );

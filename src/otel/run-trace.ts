@@ -13,11 +13,11 @@ import {
   isThenable,
   messageOf,
   StepError,
-  type BlockFrame,
+  type BlockView,
   type Outcome,
   type Interceptor,
   type RunEvent,
-  type RunState,
+  type LiveRun,
   type Observation,
 } from '../../machines/port.js';
 import { SpanNode, type Ending } from './span-node.js';
@@ -31,20 +31,15 @@ interface BlockSpans {
 const INTERRUPTED = { status: 'interrupted' };
 
 export class RunTrace implements Interceptor {
-  readonly #state: RunState;
+  readonly #live: LiveRun;
   readonly #root: SpanNode;
   /** Weak, so that spans go when the run lets go of their block. An `undo` links to one that has ended. */
-  readonly #spans = new WeakMap<BlockFrame, BlockSpans>();
+  readonly #spans = new WeakMap<BlockView, BlockSpans>();
   #caughtUp = false;
 
-  constructor(
-    state: RunState,
-    tracer: Tracer,
-    parent: Context,
-    { attributes, links }: SpanOptions,
-  ) {
-    const { id, chain } = state.settings;
-    this.#state = state;
+  constructor(live: LiveRun, tracer: Tracer, parent: Context, { attributes, links }: SpanOptions) {
+    const { id, chain } = live.settings;
+    this.#live = live;
     this.#root = new SpanNode(tracer, parent, chain, {
       links,
       attributes: {
@@ -57,7 +52,7 @@ export class RunTrace implements Interceptor {
     this.#safely(() => undefined);
   }
 
-  call(frame: BlockFrame | undefined, work: () => unknown): unknown {
+  call(frame: BlockView | undefined, work: () => unknown): unknown {
     const node = this.#safely(() => this.#innermost(frame));
     if (!node) return work();
     return context.with(node.context, () => {
@@ -67,7 +62,7 @@ export class RunTrace implements Interceptor {
     });
   }
 
-  settled(frame: BlockFrame, outcome: Outcome): void {
+  settled(frame: BlockView, outcome: Outcome): void {
     this.#safely(() => {
       const ending = endingOf(outcome);
       const { block, inner } = this.#spansOf(frame);
@@ -85,7 +80,7 @@ export class RunTrace implements Interceptor {
     }
     this.#safely(() => {
       if (event) return frame ? this.#onBlockEvent(event, frame) : this.#onRunEvent(event);
-      if (observation.ended) this.#close(observation.frame, observation.frame.outcome);
+      if (observation.ended) this.#close(observation.frame, observation.frame.attempts.outcome);
       else this.#spansOf(observation.frame);
     });
   }
@@ -93,12 +88,12 @@ export class RunTrace implements Interceptor {
   #onRunEvent({ type }: RunEvent): void {
     if (type.startsWith('run.')) this.#root.span.addEvent(`stepchart.${type}`);
     if (type !== 'run.paused') return;
-    for (const frame of this.#state.record.open) {
-      if (frame.phase === 'between') this.#spans.get(frame)?.inner?.end(INTERRUPTED);
+    for (const frame of this.#live.record.open) {
+      if (frame.attempts.phase === 'between') this.#spans.get(frame)?.inner?.end(INTERRUPTED);
     }
   }
 
-  #onBlockEvent(event: RunEvent, frame: BlockFrame): void {
+  #onBlockEvent(event: RunEvent, frame: BlockView): void {
     const name = `stepchart.${event.type}`;
     switch (event.type) {
       case 'step.started':
@@ -125,17 +120,20 @@ export class RunTrace implements Interceptor {
     }
   }
 
-  #close(frame: BlockFrame, ending: Ending): void {
+  #close(frame: BlockView, ending: Ending): void {
     const { block } = this.#spansOf(frame);
-    block.span.setAttribute('stepchart.attempts', frame.attempt);
+    block.span.setAttribute('stepchart.attempts', frame.attempts.number);
     block.end(ending);
   }
 
   /** The span that work in this block belongs under just now. */
-  #innermost(frame: BlockFrame | undefined): SpanNode {
+  #innermost(frame: BlockView | undefined): SpanNode {
     if (!frame) return this.#root;
     const spans = this.#spansOf(frame);
-    const { phase, path, attempt } = frame;
+    const {
+      path,
+      attempts: { phase, number: attempt },
+    } = frame;
     if (phase !== 'attempting' && phase !== 'fallback') return spans.block;
     if (spans.inner?.open) return spans.inner;
     const kind = phase === 'fallback' ? phase : 'attempt';
@@ -148,21 +146,21 @@ export class RunTrace implements Interceptor {
     }));
   }
 
-  #spansOf(frame: BlockFrame): BlockSpans {
+  #spansOf(frame: BlockView): BlockSpans {
     const known = this.#spans.get(frame);
     if (known?.block.open) return known;
     const { hook, path } = frame;
     const { kind, policy, chain } = (hook?.target ?? frame).block;
     // What is being undone may stand in blocks that ended long ago.
     let { owner } = frame.body;
-    while (owner && !this.#state.record.open.has(owner)) owner = owner.body.owner;
+    while (owner && !this.#live.record.open.has(owner)) owner = owner.body.owner;
     const target = hook && this.#spans.get(hook.target)?.block.span.spanContext();
     const block = this.#innermost(owner).child(nameOf(frame), {
       links: target && [{ context: target }],
       attributes: {
         'stepchart.kind': hook?.kind ?? kind.name,
         'stepchart.chain': chain,
-        'stepchart.run.id': this.#state.settings.id,
+        'stepchart.run.id': this.#live.settings.id,
         'stepchart.path': path,
         ...(policy.tags && { 'stepchart.tags': [...policy.tags] }),
       },
@@ -174,8 +172,8 @@ export class RunTrace implements Interceptor {
 
   /** A replay is not work, and a faulty tracer must not fail a step. */
   #safely<Value>(act: () => Value): Value | undefined {
-    const { journal, record } = this.#state;
-    if (journal.replay || !this.#root.open) return undefined;
+    const { journal, record } = this.#live;
+    if (journal.isReplaying || !this.#root.open) return undefined;
     try {
       if (!this.#caughtUp) {
         this.#caughtUp = true;
@@ -190,7 +188,7 @@ export class RunTrace implements Interceptor {
 }
 
 /** Never the path, whose indexes would make the number of names endless. */
-const nameOf = ({ hook, block }: BlockFrame): string =>
+const nameOf = ({ hook, block }: BlockView): string =>
   hook ? `${hook.target.block.name} ${hook.kind}` : block.name;
 
 const endingOf = (outcome: Outcome): Ending =>

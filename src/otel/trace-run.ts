@@ -41,9 +41,9 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
   run: Handle,
   options: TraceOptions = {},
 ): Handle {
-  const state = requireRun('traceRun', run);
+  const live = requireRun('traceRun', run);
   const checked = is.checkOptions(OPTIONS, options, 'a call of traceRun()');
-  if (state.result || state.record.probe) return run;
+  if (live.result || live.record.interceptor) return run;
 
   const {
     tracer = trace.getTracer('stepchart'),
@@ -51,8 +51,8 @@ export function traceRun<Handle extends Pick<Run, 'id' | 'result'>>(
     attributes,
     links,
   } = checked;
-  const runTrace = new RunTrace(state, tracer, parent, { attributes, links: links?.slice() });
-  state.record.probe = runTrace;
-  state.record.watchers.add((observation) => runTrace.observe(observation));
+  const runTrace = new RunTrace(live, tracer, parent, { attributes, links: links?.slice() });
+  live.record.intercept(runTrace);
+  live.record.observers.add((observation) => runTrace.observe(observation));
   return run;
 }

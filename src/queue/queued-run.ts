@@ -1,4 +1,4 @@
-import { onAbort } from '../../machines/port.js';
+import { onAbort, type LiveRun } from '../../machines/port.js';
 import { createHandle, type Prepared, type Run } from '../core/index.js';
 import type { Ranked } from './priority-heap.js';
 
@@ -11,82 +11,65 @@ export interface QueueListener {
   dequeue(entry: QueuedRun): void;
 }
 
-/**
- * A submitted run. Its actor is not started before its turn, so no timeout runs. Such an actor only
- * stores events, and until then the commands therefore go straight to the run's state.
- */
+/** A submitted run, which is held back until its turn. */
 export class QueuedRun implements Ranked {
   readonly priority: number;
   readonly arrival: number;
   readonly run: Run;
-  readonly #prepared: Prepared;
-  readonly #listener: QueueListener;
+  readonly #live: LiveRun;
   readonly #forgetSignal: (() => void) | undefined;
-  #started = false;
+  /** Absent once it has been called. */
+  #start: (() => void) | undefined;
 
   constructor(prepared: Prepared, rank: Ranked, listener: QueueListener) {
-    const { state, actor } = prepared;
-    const { signal } = state.settings;
-    const handle = createHandle(state, actor);
+    const { live } = prepared;
+    const { signal } = live.settings;
+    const handle = createHandle(prepared);
     this.priority = rank.priority;
     this.arrival = rank.arrival;
-    this.#prepared = prepared;
-    this.#listener = listener;
+    this.#live = live;
     this.run = {
       ...handle,
-      pause: (options) => (this.#queued ? this.#pause() : handle.pause(options)),
-      resume: () => (this.#queued ? this.#resume() : handle.resume()),
-      cancel: (reason) => (this.#queued ? this.#cancel(reason) : handle.cancel(reason)),
-      answer: (path, value) =>
-        this.#started ? handle.answer(path, value) : state.waits.answer(path, value),
+      pause: (options) => {
+        if (this.#isQueued) listener.onPaused(this);
+        handle.pause(options);
+      },
+      resume: () => {
+        if (this.#isQueued) listener.onResumed(this);
+        handle.resume();
+      },
+      cancel: (reason) => {
+        const wasQueued = this.#isQueued;
+        handle.cancel(reason);
+        if (!wasQueued) return;
+        // The statechart still has to reach its end. It runs nothing on the way, so it takes no slot.
+        listener.dequeue(this);
+        this.start();
+      },
     };
     this.#forgetSignal = signal && onAbort(signal, () => this.run.cancel(signal.reason));
-    if (signal) void handle.result.then(() => this.#started || this.#forgetSignal?.());
-    // The wait for a turn is a wait like any other, and gives the status `waiting`.
-    state.gate.waits++;
-    state.rest();
+    if (signal) void handle.result.then(() => this.#start && this.#forgetSignal?.());
+    this.#start = live.holdBack();
   }
 
-  get #queued(): boolean {
-    return !this.#started && !this.#prepared.state.result;
+  get #isQueued(): boolean {
+    return this.#start !== undefined && !this.#live.result;
   }
 
   start(): void {
-    const { state, actor } = this.#prepared;
-    if (state.result) return;
-    this.#started = true;
+    if (!this.#isQueued) return;
+    const start = this.#start;
+    this.#start = undefined;
     this.#forgetSignal?.();
-    state.gate.waits--;
-    actor.start();
-    state.rest();
+    start?.();
   }
 
   /** Cancels it if it is queued or in a retry delay, and otherwise as soon as it comes to one. */
   cancelWhenReplaceable(reason: string): void {
-    const { open } = this.#prepared.state.record;
+    const { open } = this.#live.record;
     const cancel = (): void => this.run.cancel(reason);
-    if (!this.#started || [...open].some(({ entry }) => entry?.status === 'retrying')) cancel();
+    if (this.#start || [...open].some(({ report }) => report.record?.status === 'retrying'))
+      cancel();
     else this.run.on('step.retrying', cancel);
-  }
-
-  #pause(): void {
-    const { state } = this.#prepared;
-    state.gate.pause(false);
-    this.#listener.onPaused(this);
-    state.rest();
-  }
-
-  #resume(): void {
-    const { state } = this.#prepared;
-    state.gate.resume();
-    this.#listener.onResumed(this);
-    state.rest();
-  }
-
-  /** The statechart still has to reach its end. It runs nothing on the way, so it takes no slot. */
-  #cancel(reason: unknown): void {
-    this.#prepared.state.cancel(reason);
-    this.#listener.dequeue(this);
-    this.start();
   }
 }

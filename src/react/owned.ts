@@ -1,11 +1,11 @@
 /** A run that `useChain` owns. */
 
-import { CancelledError, type RunState } from '../../machines/port.js';
+import { CancelledError, type LiveRun } from '../../machines/port.js';
 import type { Checked, CheckedRestore, OPEN, RUN, Run, Store } from '../core/index.js';
 
 export interface Owned {
   readonly run: Run;
-  readonly state: RunState;
+  readonly live: LiveRun;
   /** Those that it was started or opened with. */
   readonly options: Checked<typeof RUN> & CheckedRestore;
   /** The arguments of `start`. A run that was opened has none. */
@@ -13,12 +13,11 @@ export interface Owned {
 }
 
 /** It was started in this tick, and has neither done nor stored anything. */
-export const hasNotBegun = ({ state, call }: Owned): boolean =>
-  call !== undefined && !state.begun && !state.result;
+export const hasNotBegun = ({ live, call }: Owned): boolean =>
+  call !== undefined && !live.hasBegun && !live.result;
 
 /** One that is being cancelled, or is failing, is left to finish its unwinding. */
-export const isActive = ({ state }: Owned): boolean =>
-  !state.result && !state.gate.cancelling && !state.failing;
+export const isActive = ({ live }: Owned): boolean => !live.result && !live.isUnwinding;
 
 /** If the store refuses the last write, the run goes on from the one before, as after a crash. */
 export const detach = (run: Run): Promise<void> => run.detach().catch(() => undefined);

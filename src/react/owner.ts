@@ -1,6 +1,6 @@
 /** The runs of one `useChain`, from the component's mount to its removal. */
 
-import { AnswerError, quote, show, type RunState } from '../../machines/port.js';
+import { AnswerError, quote, show, type LiveRun } from '../../machines/port.js';
 import {
   checkOptions,
   open,
@@ -9,7 +9,7 @@ import {
   RUN,
   runSubject,
   startRun,
-  stateOf,
+  liveRunOf,
   type Run,
 } from '../core/index.js';
 import { alike } from './alike.js';
@@ -89,8 +89,8 @@ export class Owner {
     const call = [input, options];
     const earlier = this.#latest;
     // StrictMode runs an effect twice, and the second call then finds a run that has done nothing yet.
-    const isReusable = earlier && hasNotBegun(earlier) && !earlier.state.gate.cancelling;
-    if (isReusable && earlier.state.root.definition === body && alike(earlier.call, call)) {
+    const isReusable = earlier && hasNotBegun(earlier) && !earlier.live.isUnwinding;
+    if (isReusable && earlier.live.definition === body && alike(earlier.call, call)) {
       this.#opening = undefined;
       return earlier.run;
     }
@@ -99,10 +99,10 @@ export class Owner {
     this.#opening = undefined;
     // Queued ahead of the run's first act. By then it is known whether another call has replaced it.
     void Promise.resolve().then(
-      () => this.#latest?.state === prepared.state && onStart?.(this.#latest.run),
+      () => this.#latest?.live === prepared.live && onStart?.(this.#latest.run),
     );
     const run = startRun(prepared);
-    this.#own({ run, state: prepared.state, options, call }, 'start');
+    this.#own({ run, live: prepared.live, options, call }, 'start');
     if (this.#absent.has('removed')) this.#release();
     return run;
   }
@@ -118,7 +118,7 @@ export class Owner {
     const same = this.#latest?.run.id === id && this.#latest.options.store && this.#latest;
     const again = options.retry || options.from !== undefined;
     // A second claim would fence out the hook's own run, and repeat the attempts that it has in flight.
-    if (same && same.options.store === options.store && !same.state.result && !again)
+    if (same && same.options.store === options.store && !same.live.result && !again)
       return same.run;
 
     const wanted = (): boolean => this.#opening?.call === call && !this.#isUnwatched();
@@ -132,7 +132,7 @@ export class Owner {
           store: claimingIf(wanted, options.store),
         });
         if (!wanted()) return void detach(opened);
-        this.#own({ run: opened, state: stateOf(opened) as RunState, options }, 'open');
+        this.#own({ run: opened, live: liveRunOf(opened) as LiveRun, options }, 'open');
         void Promise.resolve(opened).then(onStart);
         return opened;
       } catch (error) {
@@ -153,8 +153,8 @@ export class Owner {
     this.#onRun?.();
     if (!earlier) return;
     // A run that is replaced before its first act must not take up its id in the store.
-    if (hasNotBegun(earlier)) earlier.state.journal.saver = undefined;
-    if (!earlier.state.journal.saver) earlier.run.cancel(`replaced by a later ${by}()`);
+    if (hasNotBegun(earlier)) earlier.live.journal.saveTo(undefined);
+    if (!earlier.live.journal.saver) earlier.run.cancel(`replaced by a later ${by}()`);
     else if (isActive(earlier)) void detach(earlier.run);
   }
 

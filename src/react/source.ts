@@ -1,7 +1,7 @@
 /** A run, as the source that `useSyncExternalStore` reads. */
 
-import type { RunSnapshot, RunState } from '../../machines/port.js';
-import { stateOf, type Run } from '../core/index.js';
+import type { RunSnapshot, LiveRun } from '../../machines/port.js';
+import { liveRunOf, type Run } from '../core/index.js';
 import { viewOf, type RunView } from './view.js';
 
 interface Source {
@@ -17,8 +17,8 @@ export const NO_RUN: Source = { subscribe: () => () => undefined, read: () => un
  */
 const BURST = 16;
 
-function subscribePaced(run: Run, state: RunState, onChange: () => void): () => void {
-  let { status } = state;
+function subscribePaced(run: Run, live: LiveRun, onChange: () => void): () => void {
+  let { status } = live;
   let changes = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -30,7 +30,7 @@ function subscribePaced(run: Run, state: RunState, onChange: () => void): () => 
   }
 
   const unsubscribe = run.subscribe((snapshot) => {
-    if (state.result) clearTimeout(timer);
+    if (live.result) clearTimeout(timer);
     else timer ??= setTimeout(catchUp);
     if (++changes > BURST && snapshot.status === status) return;
     status = snapshot.status;
@@ -43,15 +43,15 @@ function subscribePaced(run: Run, state: RunState, onChange: () => void): () => 
 }
 
 export function sourceOf(run: Run | null | undefined): Source {
-  const state = stateOf(run);
-  if (!run || !state) return NO_RUN;
+  const live = liveRunOf(run);
+  if (!run || !live) return NO_RUN;
   let shown: RunSnapshot | undefined;
   let view: RunView | undefined;
   return {
-    subscribe: (onChange) => subscribePaced(run, state, onChange),
+    subscribe: (onChange) => subscribePaced(run, live, onChange),
     read() {
       const snapshot = run.getSnapshot();
-      if (snapshot !== shown) view = viewOf((shown = snapshot), state.result);
+      if (snapshot !== shown) view = viewOf((shown = snapshot), live.result);
       return view;
     },
   };

@@ -1,5 +1,5 @@
 import { useMemo, useState, useSyncExternalStore } from 'react';
-import { badValue, stateOf, type Run } from '../core/index.js';
+import { badValue, liveRunOf, type Run } from '../core/index.js';
 import { NO_RUN, sourceOf } from './source.js';
 import { idleViews, type RunView } from './view.js';
 
@@ -21,11 +21,11 @@ export function useRun<Output, Data>(
   run: Run<Output, Data> | null | undefined,
 ): RunView<Output, Data | undefined>;
 export function useRun(run: Run | null | undefined): RunView {
-  const state = stateOf(run);
-  if (run != null && !state) {
+  const live = liveRunOf(run);
+  if (run != null && !live) {
     const wanted = 'what chain.start() returned, or undefined; a chain goes to useChain()';
     throw badValue('a call of useRun()', 'its run', run, wanted);
   }
   const [idle] = useState(idleViews);
-  return useLiveView(run) ?? idle(state?.root.definition, state?.settings.data);
+  return useLiveView(run) ?? idle(live?.definition, live?.settings.data);
 }

@@ -49,7 +49,8 @@ describe('what a receiver of @xstate/inspect hears', () => {
       guards: {
         ...{
           isCompleted: yes,
-          isPaused: no,
+          isNotRunning: no,
+          isPassedOver: no,
           willRetry: no,
           goesOn: yes,
           breaksAtEnd: no,

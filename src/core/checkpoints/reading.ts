@@ -10,16 +10,15 @@ import {
   type Body,
   type Entry,
   type Head,
+  type Loaded,
 } from '../../../machines/port.js';
 import { isObject } from '../check/rules.js';
 import { serializerOf } from '../values/values.js';
 import { checksumOf } from './checksum.js';
+import { fromStored } from './stored-words.js';
 import { FORMAT, FORMAT_VERSION } from './writing.js';
 
-export interface Read {
-  root: Page;
-  seq: number;
-  readonly head: Head;
+export interface Read extends Loaded {
   /** How many entries the chunks hold that no longer count. */
   readonly garbage: number;
 }
@@ -40,8 +39,8 @@ function isChunk(json: object): json is Chunk<unknown> {
   return lists && isKnown && isCount(seq) && typeof checksum === 'number';
 }
 
-/** The fields that each kind of entry must have, besides `seq` and `path`. */
-const FIELDS: Record<Entry['kind'], string> = {
+/** The fields that each kind of entry must have as it is stored, besides `seq` and `path`. */
+const FIELDS: Record<Exclude<Entry['kind'], 'sourceFailed'> | 'broke', string> = {
   head: 'id chain startAt',
   state: 'status idle',
   result: 'ending',
@@ -59,6 +58,7 @@ const FIELDS: Record<Entry['kind'], string> = {
   asking: 'begun',
   failedUndo: 'failure move key builders target',
   value: 'kind',
+  receipt: 'command accepted',
   begin: 'time attempt',
   end: 'time outcome',
   pass: 'time outcome',
@@ -89,7 +89,7 @@ const HOLDS: Record<string, ((value: unknown) => boolean) | undefined> = {
   ...{ initial: isObject, values: isObject, write: isObject },
 };
 
-function isEntry(value: unknown): value is Entry {
+function isEntry(value: unknown): value is Record<string, unknown> {
   const entry = (value ?? {}) as Record<string, unknown>;
   const whole = REQUIRED.get(entry.kind as string)?.every(
     (field) => HOLDS[field]?.(entry[field]) ?? entry[field] != null,
@@ -145,7 +145,8 @@ function readChunk(body: Body, text: unknown, what: string): Chunk<Entry> {
       throw changed(body.header?.name ?? '', `it lacks the codec ${quote(codec)}`);
     throw unreadable(what, `its values cannot be read (${messageOf(cause)})`, cause);
   }
-  if (Array.isArray(entries) && entries.every(isEntry)) return { ...chunk, entries };
+  if (Array.isArray(entries) && entries.every(isEntry))
+    return { ...chunk, entries: entries.map(fromStored) };
   throw unreadable(what, DAMAGED);
 }
 

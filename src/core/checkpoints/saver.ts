@@ -2,13 +2,13 @@ import {
   isError,
   messageOf,
   type Entry,
-  type RunState,
+  type LiveRun,
   type Saver,
 } from '../../../machines/port.js';
 import type { Store } from '../stores/store.js';
 import { serializerOf } from '../values/values.js';
 import { WriteLimit } from './write-limit.js';
-import { noteState, toChunk } from './writing.js';
+import { toChunk } from './writing.js';
 
 /** A run that takes less room than this is not worth rewriting. */
 const SMALL = 32_768;
@@ -34,7 +34,7 @@ interface Waiter {
  * no longer counts, it writes the whole journal in its place, so the cost per step stays the same.
  */
 export class StoreSaver implements Saver {
-  readonly #run: RunState;
+  readonly #run: LiveRun;
   readonly #store: Store;
   readonly #owner: string;
   readonly #limit: WriteLimit;
@@ -51,7 +51,7 @@ export class StoreSaver implements Saver {
   #writing = false;
   #refusal: Error | undefined;
 
-  constructor(run: RunState, store: Store, owner: string, stored?: Stored) {
+  constructor(run: LiveRun, store: Store, owner: string, stored?: Stored) {
     const [whole = '', ...added] = stored?.chunks ?? [];
     this.#run = run;
     this.#store = store;
@@ -59,7 +59,7 @@ export class StoreSaver implements Saver {
     this.#limit = new WriteLimit(run);
     this.#next = stored ? (stored.stale ? 'replace' : 'append') : 'create';
     this.#sent = run.journal.seq;
-    this.#live = run.journal.root.all().length;
+    this.#live = run.journal.entries().length;
     this.#garbage = stored?.garbage ?? 0;
     this.#wholeSize = whole.length;
     this.#addedSize = added.reduce((sum, chunk) => sum + chunk.length, 0);
@@ -81,10 +81,10 @@ export class StoreSaver implements Saver {
   }
 
   flush(): void {
-    if (this.#writing || this.#refusal || this.#run.journal.quiet) return;
+    if (this.#writing || this.#refusal || this.#run.journal.isSilent) return;
     this.#writing = true;
     // By then the next block has begun, and one write serves it and the one that has ended.
-    this.#run.scheduler.soon(() => void this.#writeAll());
+    this.#run.soon(() => void this.#writeAll());
   }
 
   whenSaved(resolve: () => void): void {
@@ -105,7 +105,7 @@ export class StoreSaver implements Saver {
   }
 
   check(value: unknown, what: string): void {
-    serializerOf(this.#run.root.definition).check(value, what);
+    serializerOf(this.#run.definition).check(value, what);
   }
 
   async #writeAll(): Promise<void> {
@@ -118,7 +118,6 @@ export class StoreSaver implements Saver {
       const error = isError(thrown) ? thrown : new Error(messageOf(thrown), { cause: thrown });
       this.#refusal = error;
       this.#run.abandon(error);
-      this.#run.stopActor();
       for (const { reject } of [...waiters, ...this.#waiters]) reject?.(error);
       return;
     }
@@ -128,7 +127,7 @@ export class StoreSaver implements Saver {
   }
 
   #hasChanges(): boolean {
-    noteState(this.#run);
+    this.#run.journal.noteState();
     return this.#puts.size > 0 || this.#drops.length > 0 || this.#next !== 'append';
   }
 
@@ -141,7 +140,7 @@ export class StoreSaver implements Saver {
       this.#garbage > 2 * this.#live && this.#addedSize > Math.max(SMALL, GROWTH * this.#wholeSize);
     const replace = next !== 'append' || wasteful;
     const chunk = replace
-      ? toChunk(run, run.journal.root.all())
+      ? toChunk(run, run.journal.entries())
       : toChunk(run, this.#changes(), this.#drops);
     this.#puts.clear();
     this.#drops = [];
@@ -149,7 +148,7 @@ export class StoreSaver implements Saver {
     this.#sent = run.journal.seq;
     this.#addedSize += chunk.length;
     if (replace) [this.#garbage, this.#addedSize, this.#wholeSize] = [0, 0, chunk.length];
-    const write = { id, owner: this.#owner, status: noteState(run), chunk };
+    const write = { id, owner: this.#owner, status: run.journal.noteState(), chunk };
     return next === 'create'
       ? this.#store.create({ ...write, chain })
       : this.#store.append({ ...write, replace });

@@ -4,7 +4,7 @@ import {
   onAbort,
   quote,
   TimeoutError,
-  type RunState,
+  type LiveRun,
 } from '../../../machines/port.js';
 
 /** How long a run that is to stop waits for a write. */
@@ -12,12 +12,12 @@ const LIMIT_MS = 30_000;
 
 /** A run waits for its store as long as that takes, until it is cancelled, times out or is detached. */
 export class WriteLimit {
-  readonly #run: RunState;
+  readonly #run: LiveRun;
   #short = false;
   /** Starts the limit of the write that is under way. */
   #start: ((ms: number) => void) | undefined;
 
-  constructor(run: RunState) {
+  constructor(run: LiveRun) {
     this.#run = run;
   }
 
@@ -28,7 +28,7 @@ export class WriteLimit {
 
   /** Settles as `write` does, or rejects when its time is up. */
   watch(write: PromiseLike<void>): Promise<void> {
-    const { settings, root, begun, ending } = this.#run;
+    const { settings, definition, hasBegun, isDecided } = this.#run;
     const { clock, signal } = settings;
     return new Promise((resolve, reject) => {
       let callOff: (() => void) | undefined;
@@ -42,8 +42,8 @@ export class WriteLimit {
         forgetSignal?.();
       };
       // Before its first write and after its last move, the run heeds neither its signal nor its timeout.
-      const { timeout } = (!begun || ending ? root.definition.header : undefined) ?? {};
-      const forgetSignal = signal && !begun ? onAbort(signal, () => this.shorten()) : undefined;
+      const { timeout } = (!hasBegun || isDecided ? definition.header : undefined) ?? {};
+      const forgetSignal = signal && !hasBegun ? onAbort(signal, () => this.shorten()) : undefined;
       this.#start = start;
       if (this.#short || signal?.aborted) start(LIMIT_MS);
       else if (timeout !== undefined) start(timeout + LIMIT_MS);

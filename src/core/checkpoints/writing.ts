@@ -1,48 +1,16 @@
 /** From a journal to the text of a checkpoint, or of one chunk in a store. */
 
-import {
-  isMove,
-  quote,
-  type Entry,
-  type Outcome,
-  type RunState,
-  type RunStatus,
-} from '../../../machines/port.js';
+import { isMove, quote, type Entry, type LiveRun, type Outcome } from '../../../machines/port.js';
 import { serializerOf, type Serializer } from '../values/values.js';
 import { checksumOf } from './checksum.js';
+import { toStored } from './stored-words.js';
 
 export const FORMAT = 'stepchart';
 export const FORMAT_VERSION = 2;
 
-/** The status that the run has once all that it has filed is stored. */
-function statusOf({ ending, gate, status }: RunState): RunStatus {
-  if (ending) return ending.status;
-  if (gate.cancelling) return 'cancelling';
-  if (gate.open) return gate.onlyWaits ? 'waiting' : 'running';
-  return status === 'paused' ? status : 'pausing';
-}
-
-const STATE_FIELDS = ['status', 'paused', 'holdsEnd', 'startedAt', 'idle', 'pausedAt'] as const;
-
-/** Brings the entry up to date that holds what no move does. A detached run keeps the one it had. */
-export function noteState(run: RunState): RunStatus {
-  const { journal, gate, timers, startedAt } = run;
-  const filed = journal.root.last('state');
-  if (filed && (journal.replay || run.status === 'detached')) return filed.status;
-  const { idle, pausedAt } = timers;
-  const paused = !gate.open && !gate.cancelling;
-  const { holdsEnd } = run.debugger;
-  const now = { status: statusOf(run), paused, holdsEnd, startedAt, idle, pausedAt };
-  if (!filed) journal.file(journal.root, { kind: 'state', ...now });
-  else if (STATE_FIELDS.some((field) => filed[field] !== now[field])) {
-    journal.touch(Object.assign(filed, now));
-  }
-  return now.status;
-}
-
 /** A reason or an absorbed error is worth its message, but not a run that cannot be stored. */
 function lenient(entry: Entry, serializer: Serializer): Entry {
-  if (entry.kind === 'cancel' || entry.kind === 'broke')
+  if (entry.kind === 'cancel' || entry.kind === 'sourceFailed')
     return { ...entry, value: serializer.orText(entry.value) };
   if (entry.kind === 'error') {
     return {
@@ -81,11 +49,11 @@ function valuesIn(entry: Entry, chain: string): [value: unknown, what: string][]
   return [];
 }
 
-function encode(run: RunState, entries: readonly Entry[]): string {
-  const serializer = serializerOf(run.root.definition);
+function encode(run: LiveRun, entries: readonly Entry[]): string {
+  const serializer = serializerOf(run.definition);
   const { chain } = run.settings;
   try {
-    return serializer.stringify(entries.map((entry) => lenient(entry, serializer)));
+    return serializer.stringify(entries.map((entry) => toStored(lenient(entry, serializer))));
   } catch (error) {
     for (const entry of entries)
       for (const [value, what] of valuesIn(entry, chain)) serializer.check(value, what);
@@ -102,7 +70,7 @@ const envelope = (seq: number, fields: string, entries: string): string =>
   `{"format":"${FORMAT}","version":${FORMAT_VERSION},"seq":${seq},${fields}"entries":${entries}}`;
 
 export function toChunk(
-  run: RunState,
+  run: LiveRun,
   entries: readonly Entry[],
   drop: readonly number[] = [],
 ): string {
@@ -121,10 +89,10 @@ function toRanges(numbers: readonly number[]): number[] {
 }
 
 /** Unlike a chunk in a database, it passes through files and editors, and so has a checksum. */
-export function checkpoint(run: RunState): string {
-  noteState(run);
-  const { root, seq } = run.journal;
-  const entries = encode(run, root.all());
+export function checkpoint(run: LiveRun): string {
+  run.journal.noteState();
+  const { seq } = run.journal;
+  const entries = encode(run, run.journal.entries());
   const checksum = checksumOf(seq, JSON.parse(entries));
   // A page may carry it in a script element, which these two would end or confuse.
   const escaped = entries.replace(/<\//g, '<\\/').replace(/<!--/g, '\\u003C!--');

@@ -1,6 +1,5 @@
 import type { InspectionEvent, Observer } from 'xstate';
 import {
-  childChart,
   list,
   LOG_LEVELS,
   quote,
@@ -114,7 +113,6 @@ export function toSettings(body: Body, options: is.Checked<typeof MACHINE>): Run
     data,
     signal,
     startAt,
-    childChart,
     breakpoints: options.breakpoints && toBreakpoints(body, options.breakpoints, runSubject(body)),
   };
 }

@@ -1,4 +1,4 @@
-import type { Breakpoint, ChainEvent, Edit, HeldBlock, RunState } from '../../../machines/port.js';
+import type { Breakpoint, ChainEvent, Edit, HeldBlock, LiveRun } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
 import { toBreakpoints } from '../options/breakpoints.js';
 import { plainObject } from '../options/header.js';
@@ -31,17 +31,16 @@ const SKIP = { type: 'skip' } as const;
 
 type Send = (event: ChainEvent) => void;
 
-function edit(run: RunState, send: Send, changes: unknown): void {
-  const what = `an edit of ${runSubject(run.root.definition)}`;
+function edit(run: LiveRun, send: Send, changes: unknown): void {
+  const what = `an edit of ${runSubject(run.definition)}`;
   is.checkOptions(EDIT, changes ?? null, what);
   run.journal.saver?.check({ ...(changes as Edit) }, what);
   send({ ...(changes as Edit), type: 'edit' });
 }
 
-function setBreakpoints(run: RunState, list: readonly Breakpoint[]): void {
-  const { definition } = run.root;
-  run.debugger.breakpoints = toBreakpoints(definition, list, runSubject(definition));
-  run.record.changed();
+function setBreakpoints(run: LiveRun, list: readonly Breakpoint[]): void {
+  const { definition } = run;
+  run.setBreakpoints(toBreakpoints(definition, list, runSubject(definition)));
 }
 
 /** A class, since getters in an object literal would cost each run half a kilobyte. */
@@ -51,9 +50,9 @@ export class DebugHandle implements RunDebugger {
   readonly edit: RunDebugger['edit'];
   readonly setBreakpoints: RunDebugger['setBreakpoints'];
   /** No private field, which a reactive proxy around the handle could not read. */
-  private readonly [RUN]: () => RunState;
+  private readonly [RUN]: () => LiveRun;
 
-  constructor(getRun: () => RunState, send: Send) {
+  constructor(getRun: () => LiveRun, send: Send) {
     this[RUN] = getRun;
     this.step = send.bind(undefined, STEP);
     this.skip = send.bind(undefined, SKIP);
@@ -62,10 +61,10 @@ export class DebugHandle implements RunDebugger {
   }
 
   get breakpoints(): readonly Breakpoint[] {
-    return this[RUN]().debugger.breakpoints;
+    return this[RUN]().breakpoints;
   }
 
   get held(): readonly HeldBlock[] {
-    return this[RUN]().debugger.held;
+    return this[RUN]().heldBlocks.map(({ path, given }) => ({ path, input: given }));
   }
 }

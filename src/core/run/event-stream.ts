@@ -1,11 +1,11 @@
-import type { RunEvent, RunState } from '../../../machines/port.js';
+import type { RunEvent, LiveRun } from '../../../machines/port.js';
 
 type Next = IteratorResult<RunEvent, undefined>;
 
 const END: Next = { done: true, value: undefined };
 
 /** Listens from this call on, not from the first `next`, and keeps what its reader has not taken. */
-export function streamEvents(run: RunState): AsyncIterableIterator<RunEvent> {
+export function streamEvents(run: LiveRun): AsyncIterableIterator<RunEvent> {
   let incoming: RunEvent[] = [];
   /** Latest first, so that taking one is a `pop`. */
   let outgoing: RunEvent[] = [];

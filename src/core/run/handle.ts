@@ -1,18 +1,14 @@
 import type { AnyActorRef } from 'xstate';
 import {
-  dropCursor,
   EVENT_TYPES,
   Listeners,
-  REPLY,
-  takeSnapshot,
   type ChainEvent,
+  type LiveRun,
   type RunEvent,
-  type RunResult,
   type RunSnapshot,
-  type RunState,
 } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
-import { checkpoint, noteState } from '../checkpoints/writing.js';
+import { checkpoint } from '../checkpoints/writing.js';
 import { runSubject } from '../options/run.js';
 import { DebugHandle } from './debug.js';
 import { streamEvents } from './event-stream.js';
@@ -23,46 +19,34 @@ import type { Run } from './run.js';
 const STATE = Symbol.for('stepchart.run');
 
 /** What lies behind a handle, for the entry points that show it; `undefined` for any other value. */
-export function stateOf(run: unknown): RunState | undefined {
-  return (run as { [STATE]?: () => RunState } | null | undefined)?.[STATE]?.();
+export function liveRunOf(run: unknown): LiveRun | undefined {
+  return (run as { [STATE]?: () => LiveRun } | null | undefined)?.[STATE]?.();
 }
 
 const EVENT_TYPE = is.oneOf('*', ...EVENT_TYPES);
 
-function checked<Listener>(run: RunState, listener: Listener): Listener {
-  is.checkValue(is.callback, listener, runSubject(run.root.definition), 'a listener');
+function checked<Listener>(run: LiveRun, listener: Listener): Listener {
+  is.checkValue(is.callback, listener, runSubject(run.definition), 'a listener');
   return listener;
 }
 
-/** To be called once for a run, before its actor starts. */
-export function resultOf(run: RunState, actor: AnyActorRef, tell?: () => void): Promise<RunResult> {
-  actor.subscribe({
-    complete() {
-      run.abandon();
-      dropCursor(actor);
-    },
-    error: (error) => run.abandon(error as Error),
-  });
-  return new Promise((resolve) => {
-    function onStatus(): void {
-      if (run.result) resolve(run.result);
-      tell?.();
-    }
-    run.onStatus = onStatus;
-  });
+/** A run and its actor, neither of them started. */
+export interface Prepared {
+  readonly live: LiveRun;
+  readonly actor: AnyActorRef;
 }
 
-export function createHandle(run: RunState, actor: AnyActorRef): Run {
+export function createHandle({ live: run, actor }: Prepared): Run {
   const { record } = run;
   const subscribers = new Listeners<RunSnapshot>((error) => record.listenerThrew(error));
-  const getRun = (): RunState => run;
+  const getRun = (): LiveRun => run;
   let snapshot: RunSnapshot | undefined;
   let takenAt = -1;
   let toldAt = 0;
   let willTell = false;
 
   function getSnapshot(): RunSnapshot {
-    if (!snapshot || takenAt !== record.version) snapshot = takeSnapshot(run, snapshot);
+    if (!snapshot || takenAt !== record.version) snapshot = run.snapshot(snapshot);
     takenAt = record.version;
     return snapshot;
   }
@@ -75,34 +59,27 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
   }
 
   function send(event: ChainEvent): void {
-    if (!run.result) actor.send(event);
+    run.send(event);
   }
 
   function onChange(): void {
     if (willTell || !subscribers.any) return;
     willTell = true;
-    run.scheduler.soon(tell);
+    run.soon(tell);
   }
 
-  function answer(path: string, value: unknown): Promise<void> {
-    return new Promise((resolve) => {
-      let replied = false;
-      const reply = (answered: Promise<void>): void => {
-        replied = true;
-        resolve(answered);
-      };
-      send({ type: 'answer', path, value, [REPLY]: reply } as ChainEvent);
-      // An actor that has ended takes no event, and the refusal must still reach the caller.
-      run.scheduler.soon(() => replied || reply(run.waits.answer(path, value)));
-    });
-  }
-
-  record.onChange = onChange;
+  const answer = (path: string, value: unknown): Promise<void> => run.answer(path, value);
 
   return {
     id: run.settings.id,
     actor,
-    result: resultOf(run, actor, tell),
+    result: new Promise((resolve) => {
+      function onStatus(): void {
+        if (run.result) resolve(run.result);
+        tell();
+      }
+      record.belongTo({ onChange, onStatus });
+    }),
     pause: (options) => send({ type: 'pause', interrupt: options?.interrupt }),
     resume: () => send({ type: 'resume' }),
     cancel: (reason) => send({ type: 'cancel', reason }),
@@ -111,7 +88,7 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     getSnapshot,
     subscribe: (listener) => subscribers.add(checked(run, listener)),
     on(type, listener) {
-      is.checkValue(EVENT_TYPE, type, runSubject(run.root.definition), 'the event to listen for');
+      is.checkValue(EVENT_TYPE, type, runSubject(run.definition), 'the event to listen for');
       const hear = checked(run, listener) as (event: RunEvent) => unknown;
       return record.events.add((event) => (type === '*' || type === event.type) && hear(event));
     },
@@ -120,10 +97,9 @@ export function createHandle(run: RunState, actor: AnyActorRef): Run {
     checkpoint: () => checkpoint(run),
     async detach() {
       run.journal.saver?.limitWaiting();
-      if (!run.result && !run.ending) {
-        noteState(run);
+      if (!run.result && !run.isDecided) {
+        run.journal.noteState();
         run.abandon();
-        run.stopActor();
       }
       await run.journal.saver?.saved();
     },

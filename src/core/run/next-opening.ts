@@ -9,7 +9,7 @@ import {
   type Block,
   type Body,
   type OpenWait,
-  type RunState,
+  type LiveRun,
 } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
 import { RUN, runSubject } from '../options/run.js';
@@ -30,8 +30,8 @@ function blocksIn(root: Body): Block[] {
 }
 
 /** A misspelt name would wait for as long as the run lasts. */
-function checkName({ root, settings }: RunState, name: string): void {
-  const blocks = blocksIn(root.definition);
+function checkName({ definition, settings }: LiveRun, name: string): void {
+  const blocks = blocksIn(definition);
   const waits = blocks.filter(({ kind }) => kind.waitsFor === 'answer');
   const names = [...new Set(waits.map((wait) => wait.name))];
   if (names.includes(name) || blocks.some(({ kind }) => kind.builds)) return;
@@ -42,14 +42,14 @@ function checkName({ root, settings }: RunState, name: string): void {
 }
 
 export function nextOpening(
-  run: RunState,
+  run: LiveRun,
   answer: Answer,
   name: string,
   options: unknown,
 ): Promise<OpenWait & { answer(value: unknown): Promise<void> }> {
   const listeners: ((() => void) | undefined)[] = [];
   return new Promise<OpenWait>((resolve, reject) => {
-    const subject = runSubject(run.root.definition);
+    const subject = runSubject(run.definition);
     is.checkValue(is.name, name, subject, 'the name of the wait');
     const { signal } = is.checkOptions({ signal: RUN.signal }, options, subject);
     if (signal?.aborted) throw signal.reason;

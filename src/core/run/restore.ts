@@ -6,17 +6,17 @@ import {
   capital,
   checkFit,
   isThenable,
+  KINDS,
+  LiveRun,
   messageOf,
   quote,
   RestoreError,
   rewind,
-  RunState,
   seedRetry,
   snapshotOf,
   systemClock,
   type Body,
   type MaybePromise,
-  type Replay,
   type RunSnapshot,
 } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
@@ -27,7 +27,7 @@ import { positionOf, randomId, runSubject, toSettings } from '../options/run.js'
 import type { Store, StoredRun } from '../stores/store.js';
 import { createHandle } from './handle.js';
 import type { Run } from './run.js';
-import { actorFor } from './start.js';
+import { withActor } from './start.js';
 
 /** Returns whether the journal was changed. */
 function prepare(
@@ -40,7 +40,7 @@ function prepare(
     throw is.badValue(subject, '"from"', from, 'either "from" or "retry"');
   const status = read.root.last('result')?.ending.status;
   const retries = retry === true && (status === 'failed' || status === 'cancelled');
-  if (retries) seedRetry(read);
+  if (retries) seedRetry(read, KINDS);
   if (from !== undefined) rewind(body, read, positionOf(body, from, 'from'), clock.now());
   // The result of a run that has ended does not depend on the chain's blocks.
   if (!read.root.last('result')) checkFit(body, read.root, read.head.chain);
@@ -64,29 +64,27 @@ function refusing<Result>(body: Body, make: () => Result): Result {
 
 /** A run whose chart is being brought to where it was. It does nothing until it is woken. */
 class RestoredRun {
-  readonly state: RunState;
+  readonly live: LiveRun;
   readonly handle: Run;
-  readonly #replay: Replay;
 
   constructor(body: Body, read: Read, options: CheckedRestore) {
     const { head } = read;
     head.id = options.id ?? head.id;
     const { id, data, startAt } = head;
     const settings = { ...toSettings(body, { ...options, id, data }), startAt };
-    this.state = refusing(body, () => new RunState(body, head.input, settings, read));
-    this.#replay = this.state.journal.replay as Replay;
-    this.handle = createHandle(this.state, actorFor(body, this.state, options.inspect));
+    this.live = refusing(body, () => new LiveRun(body, head.input, settings, read));
+    this.handle = createHandle(withActor(this.live, options.inspect));
   }
 
   replay(): MaybePromise<void> {
     const refuse = (cause: unknown): never => {
-      const error = toRefusal(this.state.root.definition, cause);
+      const error = toRefusal(this.live.definition, cause);
       this.discard(error);
       throw error;
     };
     try {
       this.handle.actor.start();
-      const played = this.#replay.play();
+      const played = this.live.journal.replay();
       return isThenable(played) ? Promise.resolve(played).then(undefined, refuse) : played;
     } catch (error) {
       return refuse(error);
@@ -95,25 +93,23 @@ class RestoredRun {
 
   /** For a caller that has the handle at once. What it does in this tick comes before the run's work. */
   wake(): Run {
-    const { scheduler, journal } = this.state;
-    this.#replay.goLive();
-    scheduler.soon(() => journal.speak());
+    const { live } = this;
+    live.journal.goLive();
+    live.soon(() => live.journal.endSilence());
     return this.handle;
   }
 
   /** For a caller that gets the handle through any number of promises. */
   handOver(): Run {
-    const { scheduler, journal } = this.state;
-    this.#replay.goLive();
-    afterMacrotask(() => scheduler.soon(() => journal.speak()));
+    const { live } = this;
+    live.journal.goLive();
+    afterMacrotask(() => live.soon(() => live.journal.endSilence()));
     return this.handle;
   }
 
   discard(error?: Error): void {
-    const { state } = this;
-    state.journal.saver = undefined;
-    state.abandon(error);
-    state.stopActor();
+    this.live.journal.saveTo(undefined);
+    this.live.abandon(error);
     this.wake();
   }
 }
@@ -123,8 +119,8 @@ export function restore(body: Body, text: unknown, given: unknown): Run {
   const read = readRun(body, [text], 'The checkpoint');
   prepare(body, read, options);
   const restored = new RestoredRun(body, read, options);
-  const { state, handle } = restored;
-  if (options.store) state.journal.saver = new StoreSaver(state, options.store, randomId());
+  const { live, handle } = restored;
+  if (options.store) live.journal.saveTo(new StoreSaver(live, options.store, randomId()));
   const woken = andThen(restored.replay(), () => restored.wake());
   // A refusal that comes this late is the run's result.
   if (isThenable(woken)) woken.then(undefined, () => undefined);
@@ -155,9 +151,9 @@ export async function open(body: Body, givenId: unknown, given: unknown): Promis
     const read = readStored(body, id, stored);
     const stale = prepare(body, read, options);
     const restored = new RestoredRun(body, read, options);
-    const { state } = restored;
+    const { live } = restored;
     const held = { chunks: stored?.chunks ?? [], garbage: read.garbage, stale };
-    if (!state.ending) state.journal.saver = new StoreSaver(state, store, owner, held);
+    if (!live.isDecided) live.journal.saveTo(new StoreSaver(live, store, owner, held));
     await restored.replay();
     return restored;
   };
@@ -165,7 +161,7 @@ export async function open(body: Body, givenId: unknown, given: unknown): Promis
   // The claim comes last, so that an opener who is refused has not taken the run from its owner.
   const seen = await store.read(id);
   let restored = await revive(seen);
-  if (!restored.state.journal.saver) return restored.handOver();
+  if (!restored.live.journal.saver) return restored.handOver();
   const claimed = await store.claim(id, owner).catch((error: unknown) => {
     restored.discard();
     throw error;

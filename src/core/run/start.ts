@@ -14,19 +14,16 @@ import type {
   StateValue,
 } from 'xstate';
 import {
-  chartActor,
-  compileRoot,
-  Cursor,
-  RunState,
+  LiveRun,
+  rootChart,
   type Body,
   type ChainEvent,
-  type RunFactory,
   type RunResult,
 } from '../../../machines/port.js';
-import { checkOptions, type Checked } from '../check/rules.js';
+import { checkOptions } from '../check/rules.js';
 import { StoreSaver } from '../checkpoints/saver.js';
 import { MACHINE, randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
-import { createHandle, resultOf } from './handle.js';
+import { createHandle, type Prepared } from './handle.js';
 import type { Run } from './run.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
@@ -49,11 +46,6 @@ export type ChainMachine<Input = unknown, Output = unknown, Data = unknown> = St
 
 const machines = new WeakMap<Body, AnyStateMachine>();
 
-const factoryOf =
-  (body: Body, options: Checked<typeof MACHINE>): RunFactory =>
-  (input) =>
-    new RunState(body, input, toSettings(body, options));
-
 /** Without options, the one machine that serves all runs of the chain. */
 export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   let machine = given === undefined ? machines.get(body) : undefined;
@@ -61,29 +53,25 @@ export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   const options = checkOptions(MACHINE, given, runSubject(body));
   // Refuses a wrong `startAt` here, where it is written.
   toSettings(body, options);
-  machine = compileRoot(body, factoryOf(body, options));
+  machine = rootChart(body, () => toSettings(body, options), true);
   if (given === undefined) machines.set(body, machine);
   return machine;
 }
 
 const unseenMachines = new WeakMap<Body, AnyStateMachine>();
 
-/** For a run whose actor nobody sees. Without the `$paused` substates, a step costs a fifth less. */
+/** For a run whose actor nobody sees. */
 function unseenMachineOf(body: Body): AnyStateMachine {
   let machine = unseenMachines.get(body);
-  if (!machine) unseenMachines.set(body, (machine = compileRoot(body, factoryOf(body, {}), false)));
+  if (!machine)
+    unseenMachines.set(body, (machine = rootChart(body, () => toSettings(body, {}), false)));
   return machine;
-}
-
-export interface Prepared {
-  readonly state: RunState;
-  readonly actor: AnyActorRef;
 }
 
 /** What an observer throws would put the actor into error, and end the run without unwinding. */
 function harmless(
   inspect: NonNullable<RunOptions['inspect']>,
-  { record }: RunState,
+  { record }: LiveRun,
 ): (event: InspectionEvent) => void {
   return (event) => {
     try {
@@ -98,46 +86,39 @@ function harmless(
 /** Makes a run and its actor, and starts neither. Throws if the options are wrong. */
 export function prepareRun(body: Body, input: unknown, given: unknown, shown = true): Prepared {
   const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
-  const state = new RunState(body, input, toSettings(body, options));
+  const live = new LiveRun(body, input, toSettings(body, options));
   if (options.store) {
-    const saver = (state.journal.saver = new StoreSaver(state, options.store, randomId()));
+    const saver = new StoreSaver(live, options.store, randomId());
+    live.journal.saveTo(saver);
     saver.check(input, `the input of ${runSubject(body)}`);
-    saver.check(state.root.chain.data.values, `the data of ${runSubject(body)}`);
+    saver.check(live.chain.data.values, `the data of ${runSubject(body)}`);
   }
-  return { state, actor: actorFor(body, state, options.inspect, shown) };
+  return withActor(live, options.inspect, shown);
 }
 
-export function actorFor(
-  body: Body,
-  state: RunState,
-  observer: RunOptions['inspect'],
-  shown = true,
-): AnyActorRef {
-  const machine = shown || observer ? machineOf(body) : unseenMachineOf(body);
-  const inspect = observer && harmless(observer, state);
-  return (state.actor = chartActor(machine, new Cursor(state.root), { inspect }));
+export function withActor(live: LiveRun, observer: RunOptions['inspect'], shown = true): Prepared {
+  const machine = shown || observer ? machineOf(live.definition) : unseenMachineOf(live.definition);
+  return { live, actor: live.makeActor(machine, observer && harmless(observer, live)) };
 }
 
-export function startRun({ state, actor }: Prepared): Run {
-  const handle = createHandle(state, actor);
-  actor.start();
+export function startRun(prepared: Prepared): Run {
+  const handle = createHandle(prepared);
+  prepared.actor.start();
   return handle;
 }
 
 /** A run without a handle. Gives its output, or throws why it has none. */
 export async function runToEnd(body: Body, input: unknown, given: unknown): Promise<unknown> {
-  const { state, actor } = prepareRun(body, input, given, false);
+  const { live, actor } = prepareRun(body, input, given, false);
   const caller = new Error();
-  const ended = resultOf(state, actor);
+  const ended = new Promise<RunResult>((resolve) =>
+    live.record.belongTo({ onStatus: () => live.result && resolve(live.result) }),
+  );
   actor.start();
   const result = await ended;
   if (result.status === 'completed') return result.output;
   if (result.status === 'detached' && result.error) throw result.error;
-  if (result.status === 'failed') throw calledFrom(caller, result.error);
-  throw calledFrom(
-    caller,
-    result.status === 'cancelled' ? state.cancelledError() : state.detachedError(),
-  );
+  throw calledFrom(caller, result.status === 'failed' ? result.error : live.stoppedError());
 }
 
 /** The run's own error was made deep in the engine, where its stack tells nobody anything. */

@@ -1,12 +1,19 @@
 /** Errors as they are stored: name, message, stack, code, cause, and other fields that are primitives. */
 
-import * as own from '../../../machines/model/errors.js';
-import { isBuiltIn, kindOf, markKind, messageOf, ownKindOf } from '../../../machines/port.js';
+import {
+  ERROR_CLASSES,
+  isBuiltIn,
+  kindOf,
+  markKind,
+  messageOf,
+  ownKindOf,
+  StepchartError,
+} from '../../../machines/port.js';
 
 type Fields = Record<string, unknown>;
 
 const CLASSES: Record<string, { prototype: object } | undefined> = {
-  ...own,
+  ...ERROR_CLASSES,
   ...{ AggregateError, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError },
 };
 
@@ -46,7 +53,7 @@ export function restoreError(error: Error, { $class, ...fields }: Fields): Error
   const isReadyMade = typeof code === 'string' && READY_MADE.test(`${messageOf(name)} ${code}`);
   if (typeof name === 'string' && ($class || isReadyMade)) {
     const known = Object.hasOwn(CLASSES, name) ? CLASSES[name] : undefined;
-    Object.setPrototypeOf(error, (known ?? own.StepchartError).prototype);
+    Object.setPrototypeOf(error, (known ?? StepchartError).prototype);
     // The core does not have the classes of other entry points. They know their own by the mark.
     if (!known) markKind(error, name);
   }

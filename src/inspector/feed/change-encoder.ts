@@ -3,8 +3,9 @@
 import {
   isLeaf,
   repeats,
-  type BlockFrame,
+  type BlockView,
   type Body,
+  type BodyView,
   type RunEvent,
   type RunResult,
   type StepStatus,
@@ -29,10 +30,13 @@ const DEBUGGER_LINES: Partial<Record<RunEvent['type'], string>> = {
   'debug.edited': 'Edited',
 };
 
+const sharesRootData = ({ owner, chain }: BodyView): boolean =>
+  !owner || (owner.body.chain === chain && sharesRootData(owner.body));
+
 export class ChangeEncoder {
   readonly #masks: Masks;
   /** What has been reported of each open container since its attempt began. */
-  readonly #reported = new WeakMap<BlockFrame, unknown>();
+  readonly #reported = new WeakMap<BlockView, unknown>();
 
   constructor(masks: Masks) {
     this.#masks = masks;
@@ -42,7 +46,7 @@ export class ChangeEncoder {
     return JSON.stringify(preview(value, this.#masks));
   }
 
-  wait({ block }: BlockFrame, id: string, prompt: unknown): Wait {
+  wait({ block }: BlockView, id: string, prompt: unknown): Wait {
     return { id, prompt: this.show(prompt), ...hintsFor((block as WaitBlock).schema) };
   }
 
@@ -61,12 +65,12 @@ export class ChangeEncoder {
   }
 
   /** What a container has found out since it was last asked: the chain it built, or its size. */
-  newFacts(frame: BlockFrame | undefined): Change | undefined {
+  newFacts(frame: BlockView | undefined): Change | undefined {
     if (!frame || isLeaf(frame.block.kind)) return undefined;
-    const { path, block, decisions, progress } = frame;
-    const built = decisions?.get('chain');
+    const { path, block, work } = frame;
+    const built = work.decision('chain');
     const found = built?.status === 'completed' ? (built.output as Body) : undefined;
-    const fact = found ?? (repeats(block.kind) ? progress?.total : undefined);
+    const fact = found ?? (repeats(block.kind) ? work.progress?.total : undefined);
     if (fact === undefined || fact === Infinity || fact === this.#reported.get(frame))
       return undefined;
     this.#reported.set(frame, fact);
@@ -75,15 +79,18 @@ export class ChangeEncoder {
     return { type: 'facts', path, built: outlines.get(fact) };
   }
 
-  hook({ path, hook, outcome }: BlockFrame, ended: boolean): Change {
+  hook({ path, hook, attempts: { outcome } }: BlockView, ended: boolean): Change {
     const change = { type: 'hook', path, hook: hook?.kind ?? 'undo' } as const;
     if (!ended) return { ...change, status: 'running' };
     if (outcome.status !== 'failed') return { ...change, status: 'completed' };
     return { ...change, status: 'failed', error: this.show(outcome.error) };
   }
 
-  event(event: RunEvent, frame: BlockFrame): Change | undefined {
-    const { path, attempt } = frame;
+  event(event: RunEvent, frame: BlockView): Change | undefined {
+    const {
+      path,
+      attempts: { number: attempt },
+    } = frame;
     const block = (status: StepStatus, details?: Partial<BlockEntry>): BlockEntry => ({
       type: 'block',
       path,
@@ -94,7 +101,7 @@ export class ChangeEncoder {
     switch (event.type) {
       case 'step.started': {
         this.#reported.delete(frame);
-        const kept = frame.progress !== undefined || (frame.debts?.suspended.size ?? 0) > 0;
+        const kept = frame.work.isKept;
         return block('running', { input: this.show(event.input), ...(kept && { kept }) });
       }
       case 'step.retrying': {
@@ -121,7 +128,7 @@ export class ChangeEncoder {
       case 'step.undone':
         return block('undone');
       case 'step.progress': {
-        const { message, progress } = frame.entry ?? {};
+        const { message, progress } = frame.report.record ?? {};
         return { type: 'facts', path, message: shortText(message), progress };
       }
       case 'branch.chosen':
@@ -140,10 +147,10 @@ export class ChangeEncoder {
     }
   }
 
-  #end({ body, run, position, goesOn, phase }: BlockFrame): Partial<BlockEntry> {
+  #end({ body, position, attempts: { goesOn, phase } }: BlockView): Partial<BlockEntry> {
     const { values } = body.chain.data;
     const inSequence = body.owner?.block.kind.holds !== 'visits';
-    const hasOwnData = body.chain !== run.root.chain && Object.keys(values).length > 0;
+    const hasOwnData = !sharesRootData(body) && Object.keys(values).length > 0;
     return {
       ...(goesOn && inSequence && position < body.definition.blocks.length - 1 && { more: true }),
       ...(phase === 'fallback' && { fellBack: true }),

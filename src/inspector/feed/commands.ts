@@ -2,8 +2,8 @@ import {
   isPlainObject,
   messageOf,
   quote,
-  type BlockFrame,
-  type RunState,
+  type BlockView,
+  type LiveRun,
 } from '../../../machines/port.js';
 import type { Json } from '../protocol/marks.js';
 import type { Masks } from '../protocol/masks.js';
@@ -22,17 +22,16 @@ function parse(text: string, what: string): Json {
 }
 
 /** The debugger acts on the first held block, which must be the one that the person was shown. */
-function firstHeld({ gate }: RunState, path: string): BlockFrame {
-  const frame = [...gate.held].find(({ block }) => block)?.block;
+function firstHeld({ heldBlocks: [frame], isAtRest }: LiveRun, path: string): BlockView {
   if (frame?.path !== path) throw new Error(`The run is no longer held at ${quote(path)}.`);
-  if (!gate.paused || gate.busy > 0) {
+  if (!isAtRest) {
     throw new Error('The run has not come to rest. Try again when its running work has ended.');
   }
   return frame;
 }
 
 function toEdit(
-  frame: BlockFrame,
+  frame: BlockView,
   { part, before, text }: Extract<Command, { type: 'edit' }>,
   masks: Masks,
 ): { input?: unknown; data?: object } {

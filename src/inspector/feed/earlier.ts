@@ -1,11 +1,6 @@
 /** The entries of what a run did before it was attached, as far as its `steps` and frames tell. */
 
-import {
-  repeats,
-  type BlockFrame,
-  type RunState,
-  type StepRecord,
-} from '../../../machines/port.js';
+import { repeats, type BlockView, type LiveRun, type StepRecord } from '../../../machines/port.js';
 import type { Change, Entry, Wait } from '../protocol/messages.js';
 import { prefixesOf } from '../recording/paths.js';
 import { shortText, type ChangeEncoder } from './change-encoder.js';
@@ -24,11 +19,13 @@ function lastInside(records: readonly StepRecord[]): number[] {
   return last;
 }
 
-function openChanges(frame: BlockFrame, encoder: ChangeEncoder, wait: Wait | undefined): Change[] {
-  const { path, attempt, entry, progress, block } = frame;
+function openChanges(frame: BlockView, encoder: ChangeEncoder, wait: Wait | undefined): Change[] {
+  const { path, block } = frame;
+  const [attempt, entry, { progress }] = [frame.attempts.number, frame.report.record, frame.work];
   const { status = 'running', error, message } = entry ?? {};
-  const sleep = frame.decisions?.get('until');
-  const until = frame.retry?.until ?? (sleep?.status === 'completed' ? sleep.output : undefined);
+  const sleep = frame.work.decision('until');
+  const until =
+    frame.attempts.retry?.until ?? (sleep?.status === 'completed' ? sleep.output : undefined);
   const failure = error === undefined ? undefined : encoder.show(error);
   const changes: (Change | false | undefined)[] = [
     status !== 'running' && {
@@ -47,8 +44,8 @@ function openChanges(frame: BlockFrame, encoder: ChangeEncoder, wait: Wait | und
   return changes.filter((change) => !!change);
 }
 
-export function earlierEntries(run: RunState, encoder: ChangeEncoder): Entry[] {
-  const frames = new Map([...run.record.open].map((frame) => [frame.entry, frame]));
+export function earlierEntries(run: LiveRun, encoder: ChangeEncoder): Entry[] {
+  const frames = new Map([...run.record.open].map((frame) => [frame.report.record, frame]));
   const listed = run.result?.steps ?? run.record.steps.view()();
   const isListed = new Set(listed);
   // A container that is still open may have left `steps`, which keeps only the latest.

@@ -1,4 +1,4 @@
-import type { Observation, RunState } from '../../../machines/port.js';
+import type { Observation, LiveRun } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
 import { outlineOf, type BodyOutline } from '../../outline/outline.js';
 import type { Masks } from '../protocol/masks.js';
@@ -19,7 +19,7 @@ interface RecorderSettings {
 /** Records one run. Once that has ended it holds previews only, and lets go of the run. */
 export class Recorder {
   readonly recording: Recording;
-  live: { readonly run: Run; readonly state: RunState } | undefined;
+  live: { readonly run: Run; readonly state: LiveRun } | undefined;
   readonly #outline: BodyOutline;
   readonly #joinedLate: boolean;
   readonly #encoder: ChangeEncoder;
@@ -29,11 +29,11 @@ export class Recorder {
   /** What the recording says so far, for the things that change without an event. */
   #reported: { status?: string; data?: unknown; held?: string; version?: number } = {};
 
-  constructor(key: number, run: Run, state: RunState, settings: RecorderSettings) {
-    const { root, result, clock } = state;
+  constructor(key: number, run: Run, state: LiveRun, settings: RecorderSettings) {
+    const { result, clock } = state;
     this.recording = new Recording(settings.history);
     this.live = { run, state };
-    this.#outline = outlineOf(root.definition);
+    this.#outline = outlineOf(state.definition);
     this.#encoder = new ChangeEncoder(settings.masks);
     this.#onResize = settings.onResize;
 
@@ -44,12 +44,12 @@ export class Recorder {
     this.#joinedLate = earlier.length > 0;
     this.#row = { key, id, chain, status: state.status, progress: 0, startedAt };
     this.#reported.status = 'running';
-    const input = this.#encoder.show(root.chain.input);
+    const input = this.#encoder.show(state.chain.input);
     this.#add({ type: 'run', status: 'running', input }, startedAt);
     for (const entry of earlier) this.#add(entry, entry.time);
     this.#catchUp(state, result ? endedAt : clock.now());
     if (!result)
-      this.#stopWatching = state.record.watchers.add((seen) => this.#observe(state, seen));
+      this.#stopWatching = state.record.observers.add((seen) => this.#observe(state, seen));
   }
 
   get now(): number {
@@ -98,7 +98,7 @@ export class Recorder {
     this.#row = { ...this.#row, status, progress: Math.round(progress * 100) / 100 };
   }
 
-  #observe(state: RunState, observation: Observation): void {
+  #observe(state: LiveRun, observation: Observation): void {
     const { event, frame } = observation;
     const time = event?.time ?? state.clock.now();
     const encoder = this.#encoder;
@@ -107,15 +107,15 @@ export class Recorder {
     if (frame && event.type !== 'step.started') this.#add(encoder.newFacts(frame), time);
     if (frame) this.#add(encoder.event(event, frame), time);
     this.#catchUp(state, time);
-    const released = this.#reported.held !== undefined && state.gate.held.size === 0;
+    const released = this.#reported.held !== undefined && state.heldBlocks.length === 0;
     if (released || event.type === 'run.paused' || event.type === 'debug.edited') {
       this.#recordHeld(state, time);
     }
   }
 
-  #catchUp({ status, root, result }: RunState, time: number): void {
+  #catchUp({ status, chain, result }: LiveRun, time: number): void {
     const reported = this.#reported;
-    const { values } = root.chain.data;
+    const { values } = chain.data;
     if (values !== reported.data)
       this.#add({ type: 'data', data: this.#encoder.show(values) }, time);
     if (!result && status !== reported.status) this.#add({ type: 'run', status }, time);
@@ -128,10 +128,9 @@ export class Recorder {
     this.stop();
   }
 
-  #recordHeld({ gate, result }: RunState, time: number): void {
-    if (result || (gate.held.size === 0 && this.#reported.held === undefined)) return;
+  #recordHeld({ heldBlocks: frames, result }: LiveRun, time: number): void {
+    if (result || (frames.length === 0 && this.#reported.held === undefined)) return;
     const encoder = this.#encoder;
-    const frames = [...gate.held].flatMap(({ block }) => block ?? []);
     const blocks = frames.slice(0, HELD_SHOWN).map(({ path, given, body }) => {
       this.#add(encoder.newFacts(body.owner), time);
       return { path, input: encoder.show(given) };

@@ -59,7 +59,7 @@ export function showRun<Result, Data>(
   run: Run<Result, Data>,
   options: ShowRunOptions = {},
 ): TerminalView {
-  const body = requireRun('showRun', run).root.definition;
+  const body = requireRun('showRun', run).definition;
   const checked = is.checkOptions(OPTIONS, options, 'a call of showRun()');
   const { stream = process.stderr, live = true, logs = true, signals = true } = checked;
   if (!ignoringErrors.has(stream)) ignoringErrors.add(stream.on('error', () => undefined));

@@ -8,7 +8,7 @@ import {
   type AnyStateMachine,
   type InspectionEvent,
 } from 'xstate';
-import type { RunState } from '../../../machines/port.js';
+import type { LiveRun } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
 import type { Masks } from '../../inspector/protocol/masks.js';
 import type { Peer } from '../server/guarded-server.js';
@@ -62,7 +62,7 @@ export class Services {
   }
 
   /** Follows a run until the returned function is called. A fault here goes to the run's logger. */
-  follow(run: Run, { settings, record }: RunState): () => void {
+  follow(run: Run, { settings, record }: LiveRun): () => void {
     const root = this.#register(run, run.actor, settings.chain, undefined);
     /** The service of each chart's actor; for any other actor, that of the chart above it. */
     const nearest = new WeakMap<Inspected, Service>([[run.actor, root]]);

@@ -23,11 +23,18 @@ const transitionOf = ({ target, guard, actions }: Transition): object => ({
   actions: actions?.map(nameOf),
 });
 
-function stateOf({ entry, invoke, always, states, ...same }: State): object {
+type Commands = { readonly on?: Record<string, Transition | Transition[]> };
+
+function stateOf({ entry, invoke, always, states, on, ...same }: State & Commands): object {
   return {
     ...same,
     entry: entry?.map(nameOf),
     invoke: invoke && { id: invoke.id, src: invoke.src, onDone: invoke.onDone.map(transitionOf) },
+    on:
+      on &&
+      Object.fromEntries(
+        Object.entries(on).map(([type, each]) => [type, [each].flat().map(transitionOf)]),
+      ),
     always: always?.map(transitionOf),
     states:
       states &&

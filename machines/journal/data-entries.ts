@@ -1,9 +1,11 @@
 /** Shared data in the journal: its values, and who wrote what. */
 
+import { keysOf } from '../model/names.js';
 import type { Data, Values } from '../runtime/data.js';
-import type { DataEntry, Write } from './entries.js';
-import type { Journal } from './journal.js';
-import { indexIn, keysOf, type Page } from './page.js';
+import type { DataLog, Write } from '../runtime/running-chain.js';
+import type { DataEntry } from './entries.js';
+import { indexIn, type Page } from './page.js';
+import type { Pages } from './pages.js';
 
 /** Writes are folded when there are this many more than twice what the last fold left. */
 const SLACK = 32;
@@ -11,12 +13,12 @@ const SLACK = 32;
 const picked = (values: Values, keys: readonly string[]): Values =>
   Object.fromEntries(Object.entries(values).filter(([key]) => keys.includes(key)));
 
-function applied(data: Data, values: Values, { path, patch, raw }: Write): Values {
+function applied(data: Readonly<Data>, values: Values, { path, patch, raw }: Write): Values {
   return { ...data.apply(values, patch, { subject: `block ${JSON.stringify(path)}` }), ...raw };
 }
 
 /** Brings a loaded entry up to date, now that the reducers are known, and gives its values to `data`. */
-export function loadData(data: Data, entry: DataEntry): void {
+export function loadData(data: Readonly<Data>, entry: DataEntry): void {
   const { writes, unapplied = 0, stale = [] } = entry;
   let values = entry.values;
   for (const write of writes.slice(writes.length - unapplied))
@@ -36,46 +38,45 @@ export function loadData(data: Data, entry: DataEntry): void {
   delete entry.unapplied;
   delete entry.stale;
   // A chain that has changed may declare keys that the stored run does not have.
-  data.values = entry.values = { ...data.values, ...values };
+  data.replace((entry.values = { ...data.values, ...values }));
 }
 
-export class DataLog {
-  readonly #journal: Journal;
+export class DataEntries implements DataLog {
+  readonly #pages: Readonly<Pages>;
   readonly #page: Page;
-  readonly #data: Data;
+  readonly #data: Readonly<Data>;
   #entry: DataEntry | undefined;
   #foldAt = SLACK;
   /** What function reducers made of a write. Unlike the built-in ones, they cannot combine two writes. */
   #results: WeakMap<Write, Values> | undefined;
 
-  constructor(journal: Journal, page: Page, data: Data) {
-    this.#journal = journal;
+  constructor(pages: Readonly<Pages>, page: Page, data: Readonly<Data>) {
+    this.#pages = pages;
     this.#page = page;
     this.#data = data;
     const entry = page.last('data');
     if (!entry) return;
-    if (!journal.replay && !entry.seed) {
+    if (!pages.isReadOnly && !entry.seed) {
       // It is that of an earlier pass through the same place.
-      journal.remove(page, entry);
+      pages.remove(page, entry);
       return;
     }
     loadData(data, (this.#entry = entry));
-    if (!journal.replay) journal.touch(Object.assign(entry, { seed: false }));
+    if (!pages.isReadOnly) pages.touch(Object.assign(entry, { seed: false }));
   }
 
-  /** Makes `values` the data. `recurs` says that such writes may come without end, as from a loop or a poll. */
-  commit(values: Values, writes: readonly Write[], recurs = false): void {
-    const [journal, data] = [this.#journal, this.#data];
-    const entry = (this.#entry ??= journal.file(this.#page, {
+  add(values: Values, writes: readonly Write[], recurs: boolean): void {
+    const [pages, data] = [this.#pages, this.#data];
+    const entry = (this.#entry ??= pages.file(this.#page, {
       kind: 'data' as const,
       initial: data.values,
       values: data.values,
       writes: [] as Write[],
     }));
-    data.values = entry.values = values;
+    entry.values = values;
     for (const write of writes) {
       entry.writes.push(write);
-      journal.saver?.put({ kind: 'write', seq: ++journal.seq, path: '', data: entry.seq, write });
+      pages.saver?.put({ kind: 'write', seq: pages.nextSeq(), path: '', data: entry.seq, write });
       const keys = recurs ? this.#functionKeys(write) : [];
       if (keys.length > 0) (this.#results ??= new WeakMap()).set(write, picked(values, keys));
     }
@@ -115,7 +116,7 @@ export class DataLog {
 
   /** The writer's path, or for one that has been forgotten, the summary that stands for it. */
   #groupOf(path: string): string {
-    let page = this.#journal.root;
+    let page = this.#pages.root;
     for (const key of keysOf(path)) {
       const child = page.children?.get(key);
       if (!child) {
