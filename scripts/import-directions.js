@@ -37,7 +37,8 @@ const USES = {
   http: ['ready-made', 'wrappers'],
   inspector: ['outline'],
   kubernetes: ['ready-made'],
-  node: ['inspector', 'ready-made', 'text'],
+  node: ['inspector', 'ready-made', 'text', 'xstate'],
+  xstate: ['inspector'],
 };
 
 const NODE_ONLY = ['cli', 'node'];

@@ -1,0 +1,1 @@
+export type { WithValuesOptions } from './with-values.js';
