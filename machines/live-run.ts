@@ -1,6 +1,6 @@
 /** A run as `src/` sees it: what may be read of it, and what may be done to it, by name. */
 
-import type { AnyActorRef, AnyStateMachine, InspectionEvent } from 'xstate';
+import type { AnyActorRef, AnyActorScope, AnyStateMachine, InspectionEvent } from 'xstate';
 import { KINDS } from './blocks/kinds.js';
 import { chartActor, dropCursor } from './charts/chart-actor.js';
 import { ANSWER_BY, carryOut, type ChainEvent } from './charts/commands.js';
@@ -46,6 +46,7 @@ export class LiveRun {
   readonly journal: RunJournal;
   readonly #state: RunState;
   #isHeldBack = false;
+  #parent: AnyActorScope | undefined;
 
   /** It does nothing until it has an actor, and that is started. */
   constructor(body: Body, input: unknown, settings: RunSettings, loaded?: Loaded) {
@@ -122,9 +123,12 @@ export class LiveRun {
     return takeSnapshot(this.#state, before);
   }
 
-  /** The error of a run that was cancelled or detached. */
-  stoppedError(): Error {
-    return this.status === 'cancelled' ? this.#state.cancelledError() : this.#state.detachedError();
+  /** Why a run that has ended has no output. */
+  get error(): Error | undefined {
+    const { result } = this;
+    if (result?.status === 'cancelled') return this.#state.cancelledError();
+    if (result?.status === 'detached') return result.error ?? this.#state.detachedError();
+    return result?.status === 'failed' ? result.error : undefined;
   }
 
   /** Calls back in a microtask, in the async context in which the run was made. */
@@ -132,10 +136,18 @@ export class LiveRun {
     this.#state.scheduler.soon(callback);
   }
 
-  /** Gives the run its actor, which the caller starts. */
-  makeActor(chart: AnyStateMachine, inspect?: (event: InspectionEvent) => void): AnyActorRef {
+  /** Gives the run its actor, which the caller starts. It is a root, unless it has a `parent`. */
+  makeActor(
+    chart: AnyStateMachine,
+    inspect?: (event: InspectionEvent) => void,
+    parent?: AnyActorScope,
+  ): AnyActorRef {
     const state = this.#state;
-    const actor = chartActor(chart, new Cursor(state, state.root), { inspect });
+    const actor = chartActor(chart, new Cursor(state, state.root), {
+      inspect,
+      parent: parent?.self,
+    });
+    this.#parent = parent;
     state.attach(actor);
     actor.subscribe({
       complete: () => (state.abandon(), dropCursor(actor)),
@@ -187,6 +199,14 @@ export class LiveRun {
     };
   }
 
+  /**
+   * For an actor that has been stopped and may be started again at once: no user code starts until the
+   * function that is returned is called. Unlike a pause, it shows nowhere.
+   */
+  suspend(): () => void {
+    return this.#state.scheduler.suspend();
+  }
+
   /** For a reconciler: a pending step with no delay is not polled again, but waits until it is stopped. */
   deferPolls(): void {
     this.#state.deferPolls();
@@ -204,7 +224,12 @@ export class LiveRun {
   abandon(error?: Error): void {
     const state = this.#state;
     state.abandon(error);
-    state.moves.betweenMoves(() => this.soon(() => state.actor?.stop()));
+    const stop = (): void => {
+      const { actor } = state;
+      if (actor && this.#parent) this.#parent.stopChild(actor);
+      else actor?.stop();
+    };
+    state.moves.betweenMoves(() => this.soon(stop));
   }
 }
 

@@ -6,7 +6,7 @@ export * from './blocks/index.js';
 export type { OnError, PoolBlock } from './pool/members.js';
 export { isPlainObject, REDUCER_NAMES, reducerWants, type Values } from './runtime/data.js';
 export { afterMacrotask } from './runtime/event-loop.js';
-export { CLOCK } from './tasks/context.js';
+export { CALLED_BY, CLOCK, type CalledBy } from './tasks/context.js';
 
 // Making a run, and acting on one. Each operation is a method of `LiveRun`.
 export { LiveRun, rootChart } from './live-run.js';

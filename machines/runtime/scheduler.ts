@@ -16,6 +16,7 @@ export class Scheduler {
   #queue: Work[] = [];
   /** Calls that wait for the event loop to have had its turn. */
   #yielded: Work[] | undefined;
+  #suspended: Work[] | undefined;
   #wake: Work | undefined;
   readonly #keepWake = (wake: Work): void => void (this.#wake = wake);
 
@@ -34,7 +35,8 @@ export class Scheduler {
   /** For work that calls user code, which waits if runs have kept the event loop for too long. */
   inTurn(work: Work): void {
     this.soon(() => {
-      if (this.#yielded) return void this.#yielded.push(work);
+      const waiting = this.#suspended ?? this.#yielded;
+      if (waiting) return void waiting.push(work);
       if (this.#share.take()) return work();
       const yielded = (this.#yielded = [work]);
       this.#share.wait(() =>
@@ -44,6 +46,15 @@ export class Scheduler {
         }),
       );
     });
+  }
+
+  /** Keeps work that calls user code waiting, until the function that is returned is called. */
+  suspend(): Work {
+    const suspended: Work[] = (this.#suspended = []);
+    return () => {
+      this.#suspended = undefined;
+      for (const work of suspended) this.inTurn(work);
+    };
   }
 
   readonly #drain = (): void => {

@@ -1,3 +1,4 @@
+import type { AnyActorRef } from 'xstate';
 import type { Clock } from '../model/clock.js';
 import type { LogLevel, StepContext, StepLog } from '../model/context.js';
 import { ValidationError, type StepError } from '../model/errors.js';
@@ -8,6 +9,16 @@ import { toResults, type Earlier } from '../runtime/results.js';
 
 /** Under this key a `ctx` has the run's clock, for the wrappers that measure or spend time. */
 export const CLOCK = Symbol.for('stepchart.clock');
+
+/** Under this key a `ctx` has a `CalledBy`, for a step that starts an actor of its own. */
+export const CALLED_BY = Symbol.for('stepchart.calledBy');
+
+export interface CalledBy {
+  /** That of the run's own chart. */
+  readonly actor: AnyActorRef | undefined;
+  /** The call is an `undo` or a `cleanup`, which no pause holds up. */
+  readonly isHook: boolean;
+}
 
 /** What a decision about a round or a visit sees in place of its block's own. */
 export interface Viewpoint {
@@ -128,6 +139,9 @@ class Members {
   }
   get [CLOCK](): Clock {
     return this.#frame.run.clock;
+  }
+  get [CALLED_BY](): CalledBy {
+    return { actor: this.#frame.run.actor, isHook: this.#frame.hook !== undefined };
   }
 
   get set(): (patch: unknown) => void {

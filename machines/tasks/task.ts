@@ -109,7 +109,7 @@ export function taskActor(create: (cursor: Cursor, host: AnyActorScope) => Task)
       const cursor = inside instanceof Task ? inside.cursor : inside;
       if (!cursor) {
         throw new Error(
-          'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Keep a run with run.checkpoint() or a store instead.',
+          'A Stepchart machine cannot go on from a snapshot that XState persisted, because that holds none of the run. Invoke fromChain(chain) of "stepchart/xstate" in its place, or keep the run with run.checkpoint() or a store.',
         );
       }
       const task = (snapshot[INSIDE] = create(cursor, host));

@@ -2,22 +2,24 @@
 
 export { BlockList } from './builder/block-list.js';
 export { Builder } from './builder/builder.js';
-export { chain, type Chain } from './builder/chain.js';
+export { chain, type Chain, type RunOf } from './builder/chain.js';
 export { Draft, type Place } from './builder/draft.js';
 export { MAX_VISITS } from './builder/flow.js';
 export type {
   AnyChain,
+  DataIn,
   Fixed,
   InputOf,
   NextValue,
   OutputOf,
   ResultEntry,
+  ServicesIn,
   Typed,
   WithEntry,
 } from './builder/inference.js';
 export { defaultMax } from './builder/loop.js';
 export type { CleanupOutcome } from './builder/policy.js';
-export type { ReadyMadeContext, Stage } from './builder/stage.js';
+export type { InputAt, ReadyMadeContext, Stage } from './builder/stage.js';
 export type { AnyWrapper, Wrapper } from './builder/step.js';
 export { bodyOf } from './check/brand.js';
 export { badValue, checkOptions, type Checked } from './check/rules.js';
@@ -27,6 +29,7 @@ export { plainObject, toHeader, type ChainOptions } from './options/header.js';
 export { OPEN, STORE, type CheckedRestore, type RestoreOptions } from './options/restore.js';
 export { toRetryPolicy, type RetryOptions } from './options/retry.js';
 export {
+  MACHINE,
   randomId,
   RUN,
   runSubject,
@@ -38,7 +41,7 @@ export {
 export { requireChain, requireRun, type WholeChain } from './run/arguments.js';
 export type { RunDebugger } from './run/debug.js';
 export { createHandle, liveRunOf, type Prepared } from './run/handle.js';
-export { open, peek } from './run/restore.js';
+export { open, peek, prepareRestore } from './run/restore.js';
 export type { Run } from './run/run.js';
 export { prepareRun, startRun, type ChainMachine } from './run/start.js';
 export { memoryStore } from './stores/memory-store.js';

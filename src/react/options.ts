@@ -1,20 +1,19 @@
-import type { Body, DataOf, ServicesOf } from '../../machines/port.js';
+import type { Body } from '../../machines/port.js';
 import {
   is,
   requireChain,
   RUN,
   runSubject,
   type AnyChain,
+  type DataIn,
   type InputOf,
-  type OutputOf,
   type RestoreOptions,
   type Run,
+  type RunOf,
   type RunOptions,
+  type ServicesIn,
 } from '../core/index.js';
 
-export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
-type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;
-export type RunOf<Of extends AnyChain> = Run<OutputOf<Of>, DataIn<Of>, Of['~types']['waits']>;
 export type RunOptionsOf<Of extends AnyChain> = RunOptions<DataIn<Of>, ServicesIn<Of>>;
 export type OpenOptionsOf<Of extends AnyChain> = Omit<
   RestoreOptions<DataIn<Of>, ServicesIn<Of>>,

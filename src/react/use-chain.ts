@@ -1,13 +1,6 @@
 import { useEffect, useInsertionEffect, useMemo, useState, useSyncExternalStore } from 'react';
-import type { AnyChain, InputOf, OutputOf, Run } from '../core/index.js';
-import {
-  toSetup,
-  type DataIn,
-  type OpenOptionsOf,
-  type RunOf,
-  type RunOptionsOf,
-  type UseChainArgs,
-} from './options.js';
+import type { AnyChain, DataIn, InputOf, OutputOf, Run, RunOf } from '../core/index.js';
+import { toSetup, type OpenOptionsOf, type RunOptionsOf, type UseChainArgs } from './options.js';
 import { Owner } from './owner.js';
 import { useLiveView } from './use-run.js';
 import { idleViews, type RunView } from './view.js';

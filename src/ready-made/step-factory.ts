@@ -9,11 +9,9 @@ import {
   ValidationError,
   type StepContext,
 } from '../../machines/port.js';
-import type { ReadyMadeContext, Stage } from '../core/index.js';
+import type { InputAt, ReadyMadeContext, Stage } from '../core/index.js';
 import { ORIGIN, type Origin } from './origin.js';
 import { checkParams, refusal } from './params.js';
-
-type InputAt<Annotated, At extends Stage> = unknown extends Annotated ? At['value'] : Annotated;
 
 export interface ReadyMadeFactory<Params, Output> {
   /** The function is called, and what it gives is checked, on every attempt. */

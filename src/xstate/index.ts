@@ -1,1 +1,10 @@
 export type { WithValuesOptions } from './with-values.js';
+export { actorStep, type ActorStepOptions } from './actor-step.js';
+export {
+  fromChain,
+  runOf,
+  type ChainActorSnapshot,
+  type ChainLogic,
+  type FromChainOptions,
+} from './from-chain.js';
+export type { ChainCommand, ChainEmitted } from './events.js';

@@ -64,6 +64,19 @@ describe('a generated chain that is broken off and restored', NO_TIME_LIMIT, () 
     await fc.assert(property, parameters(15, 3));
   });
 
+  it('does just what the unbroken run does, in an app that is persisted at every boundary', async () => {
+    const property = fc.asyncProperty(
+      longSpecs,
+      cancels,
+      fc.nat(4),
+      async (spec, cancel, microtasks) =>
+        compare(spec, await cancelTime(spec, cancel), () => [
+          { inApp: true, cuts: [{ boundary: 'each', microtasks }] },
+        ]),
+    );
+    await fc.assert(property, parameters(12, 13));
+  });
+
   it('does just what the unbroken run does, with a crash at every write', async () => {
     const property = fc.asyncProperty(
       longSpecs,

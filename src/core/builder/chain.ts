@@ -126,3 +126,6 @@ export function chain<Input = unknown>(
 export function chain(name: unknown, options?: unknown): unknown {
   return Builder.of(toHeader(name, options));
 }
+
+/** A run of that chain. */
+export type RunOf<Of extends T.AnyChain> = Run<T.OutputOf<Of>, T.DataIn<Of>, Of['~types']['waits']>;

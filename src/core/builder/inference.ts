@@ -1,6 +1,15 @@
 /** How types flow from one block to the next. Nothing here exists at run time. */
 
-import type { Finish, Needs, Part, Pending, Skip, StepContext } from '../../../machines/port.js';
+import type {
+  DataOf,
+  Finish,
+  Needs,
+  Part,
+  Pending,
+  ServicesOf,
+  Skip,
+  StepContext,
+} from '../../../machines/port.js';
 import type { AnyWait, KnownWaits, ListOf } from '../run/known-waits.js';
 
 /** The types of a chain, where conditional types can read them without comparing its methods. */
@@ -120,3 +129,6 @@ export type BodyOutput<Body> =
 /** The waits of a body, or of each in a union of bodies. */
 export type BodyWaits<Body> =
   Built<Body> extends infer Chain extends AnyChain ? ListOf<Chain['~types']['waits']> : never;
+
+export type DataIn<Of extends AnyChain> = DataOf<Of['~types']['of']>;
+export type ServicesIn<Of extends AnyChain> = ServicesOf<Of['~types']['of']>;

@@ -34,6 +34,11 @@ export type ReadyMadeContext<Context, At extends Stage> = Context extends unknow
   ? Context
   : Ctx<At>;
 
+/** The input of a ready-made step: as its function is annotated, or else what the chain has there. */
+export type InputAt<Annotated, At extends Stage> = unknown extends Annotated
+  ? At['value']
+  : Annotated;
+
 /** A function of a block's input and `ctx`. */
 export type Fn<At extends Stage, In, Returned> = (input: T.Fixed<In>, ctx: Ctx<At>) => Returned;
 

@@ -27,7 +27,7 @@ import { positionOf, randomId, runSubject, toSettings } from '../options/run.js'
 import type { Store, StoredRun } from '../stores/store.js';
 import { createHandle } from './handle.js';
 import type { Run } from './run.js';
-import { withActor } from './start.js';
+import { withActor, type Standing } from './start.js';
 
 /** Returns whether the journal was changed. */
 function prepare(
@@ -67,13 +67,13 @@ class RestoredRun {
   readonly live: LiveRun;
   readonly handle: Run;
 
-  constructor(body: Body, read: Read, options: CheckedRestore) {
+  constructor(body: Body, read: Read, options: CheckedRestore, standing?: Standing) {
     const { head } = read;
     head.id = options.id ?? head.id;
     const { id, data, startAt } = head;
     const settings = { ...toSettings(body, { ...options, id, data }), startAt };
     this.live = refusing(body, () => new LiveRun(body, head.input, settings, read));
-    this.handle = createHandle(withActor(this.live, options.inspect));
+    this.handle = createHandle(withActor(this.live, options.inspect, standing));
   }
 
   replay(): MaybePromise<void> {
@@ -114,17 +114,30 @@ class RestoredRun {
   }
 }
 
+/** Makes the run of a checkpoint that has been read. `start` brings it to where it was, and may throw. */
+export function prepareRestore(
+  body: Body,
+  read: Read,
+  options: CheckedRestore,
+  standing?: Standing,
+): { readonly run: Run; start(this: void): void } {
+  prepare(body, read, options);
+  const restored = new RestoredRun(body, read, options, standing);
+  const { live, handle: run } = restored;
+  if (options.store) live.journal.saveTo(new StoreSaver(live, options.store, randomId()));
+  function start(): void {
+    const woken = andThen(restored.replay(), () => restored.wake());
+    // A refusal that comes this late is the run's result.
+    if (isThenable(woken)) woken.then(undefined, () => undefined);
+  }
+  return { run, start };
+}
+
 export function restore(body: Body, text: unknown, given: unknown): Run {
   const options = is.checkOptions(RESTORE, given, runSubject(body));
-  const read = readRun(body, [text], 'The checkpoint');
-  prepare(body, read, options);
-  const restored = new RestoredRun(body, read, options);
-  const { live, handle } = restored;
-  if (options.store) live.journal.saveTo(new StoreSaver(live, options.store, randomId()));
-  const woken = andThen(restored.replay(), () => restored.wake());
-  // A refusal that comes this late is the run's result.
-  if (isThenable(woken)) woken.then(undefined, () => undefined);
-  return handle;
+  const { run, start } = prepareRestore(body, readRun(body, [text], 'The checkpoint'), options);
+  start();
+  return run;
 }
 
 function checkTarget(body: Body, id: unknown, store: unknown): [id: string, store: Store] {

@@ -2,6 +2,7 @@
 
 import type {
   AnyActorRef,
+  AnyActorScope,
   AnyStateMachine,
   EventObject,
   InspectionEvent,
@@ -83,8 +84,19 @@ function harmless(
   };
 }
 
+/** Where a run's actor stands. By default it is a root, and is handed to the user. */
+export interface Standing {
+  readonly isUnseen?: boolean;
+  readonly parent?: AnyActorScope;
+}
+
 /** Makes a run and its actor, and starts neither. Throws if the options are wrong. */
-export function prepareRun(body: Body, input: unknown, given: unknown, shown = true): Prepared {
+export function prepareRun(
+  body: Body,
+  input: unknown,
+  given: unknown,
+  standing?: Standing,
+): Prepared {
   const options = checkOptions(RUN, given, given === undefined ? '' : runSubject(body));
   const live = new LiveRun(body, input, toSettings(body, options));
   if (options.store) {
@@ -93,12 +105,20 @@ export function prepareRun(body: Body, input: unknown, given: unknown, shown = t
     saver.check(input, `the input of ${runSubject(body)}`);
     saver.check(live.chain.data.values, `the data of ${runSubject(body)}`);
   }
-  return withActor(live, options.inspect, shown);
+  return withActor(live, options.inspect, standing);
 }
 
-export function withActor(live: LiveRun, observer: RunOptions['inspect'], shown = true): Prepared {
-  const machine = shown || observer ? machineOf(live.definition) : unseenMachineOf(live.definition);
-  return { live, actor: live.makeActor(machine, observer && harmless(observer, live)) };
+export function withActor(
+  live: LiveRun,
+  observer: RunOptions['inspect'],
+  standing?: Standing,
+): Prepared {
+  const machine =
+    !standing?.isUnseen || observer ? machineOf(live.definition) : unseenMachineOf(live.definition);
+  return {
+    live,
+    actor: live.makeActor(machine, observer && harmless(observer, live), standing?.parent),
+  };
 }
 
 export function startRun(prepared: Prepared): Run {
@@ -107,9 +127,11 @@ export function startRun(prepared: Prepared): Run {
   return handle;
 }
 
+const UNSEEN: Standing = { isUnseen: true };
+
 /** A run without a handle. Gives its output, or throws why it has none. */
 export async function runToEnd(body: Body, input: unknown, given: unknown): Promise<unknown> {
-  const { live, actor } = prepareRun(body, input, given, false);
+  const { live, actor } = prepareRun(body, input, given, UNSEEN);
   const caller = new Error();
   const ended = new Promise<RunResult>((resolve) =>
     live.record.belongTo({ onStatus: () => live.result && resolve(live.result) }),
@@ -118,7 +140,7 @@ export async function runToEnd(body: Body, input: unknown, given: unknown): Prom
   const result = await ended;
   if (result.status === 'completed') return result.output;
   if (result.status === 'detached' && result.error) throw result.error;
-  throw calledFrom(caller, result.status === 'failed' ? result.error : live.stoppedError());
+  throw calledFrom(caller, live.error as Error);
 }
 
 /** The run's own error was made deep in the engine, where its stack tells nobody anything. */

@@ -16,6 +16,7 @@ import { INPUT, type Spec } from '../spec.js';
 import { ms } from '../time.js';
 import type { Take } from '../world.js';
 import { answerer } from './answerer.js';
+import { startApp, type App } from './app.js';
 import { LastingWorld, type Mark } from './lasting-world.js';
 import { mortalStore, NEVER } from './mortal-store.js';
 import type { Handover, Moment, Scenario } from './scenario.js';
@@ -77,6 +78,7 @@ class Relay {
   readonly #seen = new Set<string>();
   /** There is none between two processes. */
   #run: Run | undefined;
+  #app: App | undefined;
   #process = { dead: false, writing: false, timers: [] as unknown[] };
   #by: Handover;
   #saved: Saved;
@@ -127,7 +129,8 @@ class Relay {
     const store = this.#by === 'text' ? undefined : this.#connect();
     const options = { clock: this.#clock(), services: world, grace: ms(spec.grace, 'grace') };
     let run: Run;
-    if (beginning === 'start') run = chain.start(INPUT, { ...options, id: ID, store });
+    if (this.#scenario.inApp) ({ run } = this.#app = startApp(chain, { ...options, id: ID }, text));
+    else if (beginning === 'start') run = chain.start(INPUT, { ...options, id: ID, store });
     else if (store) run = await chain.open(ID, { ...options, ...beginning, store });
     else run = chain.restore(text, { ...options, ...beginning });
 
@@ -145,6 +148,7 @@ class Relay {
     const result = await run.result;
     if (run !== this.#run) return;
     this.#finished = true;
+    await this.#app?.expectEnd(result);
     if (!store) this.#site.text = run.checkpoint();
     this.#end.resolve(result);
   }
@@ -239,7 +243,7 @@ class Relay {
     if (!run || this.#finished || spares?.(world.clock.now())) return;
     const handOn = async (): Promise<void> => {
       if (this.losses.length > MOST_CUTS) throw new Error('The run gets no further between cuts.');
-      const text = by === 'text' ? run.checkpoint() : '';
+      const text = by === 'text' ? (this.#app?.persist() ?? run.checkpoint()) : '';
       const dies = by === 'crash' || (by === 'text' && this.#by !== 'text');
       this.#process.dead = dies;
       this.#by = by;
@@ -248,7 +252,7 @@ class Relay {
       this.#boundariesAtCut = this.counts.boundaries;
       this.cutAt.push(world.clock.now());
       this.losses.push(world.fallBackTo(this.#saved.mark));
-      const detached = run.detach();
+      const detached = this.#app ? this.#app.stop() : run.detach();
       if (dies) for (const timer of this.#process.timers) world.clock.clearTimeout(timer);
       await (dies ? undefined : detached);
       if (downMs) await new Promise<void>((resolve) => world.after(downMs, resolve));

@@ -25,6 +25,8 @@ export interface Controls {
 
 export interface Scenario {
   readonly by?: Handover;
+  /** The chain is invoked two machines deep, and its `text` is the persisted snapshot of the root. */
+  readonly inApp?: boolean;
   readonly cuts?: readonly Cut[];
   readonly commands?: readonly Command[];
   /** How long the store needs to take a write, and then to acknowledge it. */
