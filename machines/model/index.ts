@@ -23,6 +23,7 @@ export {
   skip,
   withMessage,
   type Finish,
+  type Pending,
   type Skip,
 } from './directives.js';
 export {
@@ -52,7 +53,7 @@ export {
 } from './errors.js';
 export { findBlock } from './lookup.js';
 export { escapeName, joinPath, splitPath } from './names.js';
-export { completed, type Outcome, type Pending } from './outcome.js';
+export { completed, type Outcome } from './outcome.js';
 export {
   isAggregateError,
   isArrayBuffer,

@@ -228,8 +228,7 @@ export class BodyFrame implements BodyView {
     if (succeeded(outcome) && this.scope.stop) outcome = CANCELLED;
     const timedOut = outcome.status === 'cancelled' && this.#timeout?.timedOut;
     if (timedOut) outcome = failed(timedOut);
-    const { owner } = this;
-    const { path } = this.#next;
+    const { owner, path } = this;
     const hasIndex = owner && repeats(owner.block.kind) && owner.attempts.phase !== 'fallback';
     if (outcome.status === 'failed' && !outcome.origin && hasIndex) {
       // The block's own path would not say which item or round it was.

@@ -73,7 +73,8 @@ export class FakeClock implements Clock {
   async advance(ms: number): Promise<void> {
     const until = this.#now + ms;
     await this.#fireWhile(({ at }) => at <= until);
-    this.#now = until;
+    // A later call may have overtaken this one.
+    if (ms < 0 || until > this.#now) this.#now = until;
   }
 
   /** Fires timers until `promise` settles, and gives its value. Throws if it never can. */

@@ -47,7 +47,7 @@ const longChain = (wrongAt?: number) =>
 
 describe('types', { timeout: 120_000 }, () => {
   // A line after @ts-expect-error that compiles is an error too, so each file holds both halves.
-  it.each(['steps.ts', 'blocks.ts', 'durable.ts', 'ready-made.ts', 'waits.ts'])(
+  it.each(['steps.ts', 'blocks.ts', 'durable.ts', 'ready-made.ts', 'waits.ts', 'xstate.ts'])(
     'accept and reject what %s says',
     (name) => {
       expect(errorsOf(name)).toEqual([]);
