@@ -25,6 +25,7 @@ import { checkOptions } from '../check/rules.js';
 import { StoreSaver } from '../checkpoints/saver.js';
 import { MACHINE, randomId, RUN, runSubject, toSettings, type RunOptions } from '../options/run.js';
 import { createHandle, type Prepared } from './handle.js';
+import { refuseUnknownActors } from './provide.js';
 import type { Run } from './run.js';
 
 /** An ordinary XState machine. Its context and the names of its `$` states may change. */
@@ -54,7 +55,8 @@ export function machineOf(body: Body, given?: unknown): AnyStateMachine {
   const options = checkOptions(MACHINE, given, runSubject(body));
   // Refuses a wrong `startAt` here, where it is written.
   toSettings(body, options);
-  machine = rootChart(body, () => toSettings(body, options), true);
+  const chart = rootChart(body, () => toSettings(body, options), true);
+  machine = refuseUnknownActors(chart, body.header?.name ?? '');
   if (given === undefined) machines.set(body, machine);
   return machine;
 }
