@@ -13,7 +13,7 @@ import { renderToString } from 'react-dom/server';
 import { chain, DefinitionError, memoryStore } from 'stepchart';
 import { connectClient, startWorker } from 'stepchart/bullmq';
 import { storeChecks } from 'stepchart/conformance';
-import { toDot, toMermaid } from 'stepchart/diagram';
+import { toDot, toMermaid, toStatechart } from 'stepchart/diagram';
 import { loadChain, toDocument } from 'stepchart/documents';
 import { http } from 'stepchart/http';
 import { reconcile } from 'stepchart/kubernetes';
@@ -35,6 +35,7 @@ export const connect = () =>
 const checks: Record<string, () => unknown> = {
   diagram() {
     for (const draw of [toMermaid, toDot]) assert.match(draw(doubling), /double/);
+    assert.equal(toStatechart(doubling).initial, 'double');
   },
 
   async documents() {

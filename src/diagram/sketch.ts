@@ -3,8 +3,9 @@
  * one exit. A block with bodies is a box that has this node at its head.
  */
 
-import { count, escapeName, joinPath, type NodeEdge } from '../../machines/port.js';
+import { escapeName, joinPath, type NodeEdge } from '../../machines/port.js';
 import type { BlockOutline, BodyOutline } from '../outline/outline.js';
+import { factsOf } from './facts.js';
 import type { Edge, Figure, Node, Part, Shape } from './figure.js';
 import { phraseLines, toLines } from './lines.js';
 import { blockMarks, runMark, UNREACHED, type Mark } from './marks.js';
@@ -36,16 +37,9 @@ const proseLines = (text = ''): string[] => toLines(text.replace(/\s+/g, ' ').tr
 const statusLines = (mark: Mark | undefined): string[] => phraseLines(mark?.phrases ?? [], ', ');
 
 function detailsOf(block: BlockOutline): string[] {
-  const { kind, isCall, attempts, notes, bodies, tags, description } = block;
-  const own = bodies.find(({ arm }) => arm === undefined)?.chain;
-  const facts = [
-    !isCall && kind,
-    own !== undefined && `chain ${own}`,
-    attempts !== undefined && (attempts === null ? 'endless retry' : count(attempts, 'attempt')),
-    ...notes,
-  ].filter((fact) => fact !== false);
+  const { tags, description } = block;
   return [
-    ...phraseLines(facts, ' · '),
+    ...phraseLines(factsOf(block), ' · '),
     ...proseLines(description),
     ...phraseLines(tags?.map((tag) => `#${tag}`) ?? [], ' '),
   ];

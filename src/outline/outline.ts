@@ -34,6 +34,10 @@ export interface BlockOutline extends Omit<Kind, 'name' | 'describe'> {
   /** Its other options, in a word or two each. */
   readonly notes: readonly string[];
   readonly bodies: readonly BodyOutline[];
+  /** Present if it has `when`. */
+  readonly isConditional?: true;
+  /** Present if it has a fallback, be that a function or a chain. */
+  readonly hasFallback?: true;
   /** Present if its fallback is a chain. */
   readonly fallback?: BodyOutline;
   readonly edges: readonly NodeEdge[];
@@ -64,6 +68,8 @@ function blockOutline(block: Block): BlockOutline {
     attempts: retry?.attempts === Infinity ? null : retry?.attempts,
     notes: notesOf(policy, notes),
     bodies: inner.map(({ arm, body }) => outlineOf(body, arm)),
+    isConditional: policy.when && true,
+    hasFallback: policy.fallback && true,
     fallback: fallback && outlineOf(fallback, 'fallback'),
     edges,
   };
