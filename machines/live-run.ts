@@ -159,8 +159,8 @@ export class LiveRun {
   send(event: ChainEvent): void {
     if (this.result) return;
     const isForDebugger = event.type === 'step' || event.type === 'skip' || event.type === 'edit';
-    if (this.#isHeldBack && !isForDebugger) carryOut(this.#state, event);
-    else this.#state.actor?.send(event);
+    if (!this.#isHeldBack) this.#state.actor?.send(event);
+    else if (!isForDebugger) carryOut(this.#state, event);
   }
 
   /** Rejects if the answer is refused. What `onTaken` records is saved in one write with it. */
@@ -183,8 +183,8 @@ export class LiveRun {
   }
 
   /**
-   * For a queue: the run is `waiting` and takes commands, though its actor is not started and so no timeout
-   * runs. The function that is returned starts it.
+   * For a queue: the run is `waiting` and takes all commands but a debugger's, though its actor is not
+   * started and so no timeout runs. The function that is returned starts it.
    */
   holdBack(): () => void {
     const state = this.#state;

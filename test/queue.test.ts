@@ -234,6 +234,21 @@ describe('a queued run', () => {
     expect(ran).toEqual(['b', 'a']);
   });
 
+  it.each(['a slot is free', 'none is'])(
+    'ignores a debugger before its turn, when %s at the resume',
+    async (slots) => {
+      const { queue, held, finish } = await busyQueue();
+      const run = queue.submit(job, 'given');
+      run.pause();
+      run.debug.edit({ input: 'edited' });
+      run.debug.skip();
+      if (slots === 'a slot is free') await (held.open(), idle());
+      run.resume();
+      await finish();
+      expect(ran).toEqual(['given']);
+    },
+  );
+
   it('keeps its place through a pause, and ignores a second resume', async () => {
     const { queue, finish } = await busyQueue();
     const [a] = [queue.submit(job, 'a'), queue.submit(job, 'b')];
