@@ -82,18 +82,19 @@ function applies({ context, event }: Args): boolean {
   );
 }
 
+/** The events that have been carried out since they were last sent. One object may be sent many times. */
 const carriedOut = new WeakSet<object>();
 
 function command({ context, event }: Args): void {
-  carriedOut.add(event);
   carryOut(context[CURSOR].run, event as ChainEvent);
+  carriedOut.add(event);
 }
 
 const TYPES = Object.keys(COMMANDS);
 
 export const commandImplementations = {
   guards: {
-    applies,
+    applies: (args: Args): boolean => (carriedOut.delete(args.event), applies(args)),
     isPassedOver: (args: Args): boolean =>
       Object.hasOwn(COMMANDS, args.event.type) && !carriedOut.has(args.event) && !applies(args),
   },

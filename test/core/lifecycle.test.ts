@@ -113,6 +113,20 @@ describe('the lifecycle', () => {
     expect((await run.result).status).toBe('cancelled');
   });
 
+  it('logs each refusal of an event object that is sent again', async () => {
+    const logger = { debug() {}, info() {}, warn: vi.fn(), error() {} };
+    const machine = chain('c').waitFor('first').waitFor('second').toMachine({ logger });
+    const actor = createActor(machine).start();
+    const answer = { type: 'answer', path: 'first', value: 1 } as const;
+    for (const refusals of [0, 1, 2]) {
+      await idle();
+      actor.send(answer);
+      await idle();
+      expect(logger.warn).toHaveBeenCalledTimes(refusals);
+    }
+    actor.stop();
+  });
+
   it('keeps its tags from blocks that have tags of the same names', async () => {
     const slow = gate();
     const run = chain('c')
