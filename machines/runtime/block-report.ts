@@ -35,7 +35,7 @@ export class BlockReport {
 
   started(): void {
     const frame = this.#frame;
-    if (!frame.hook) this.#run.record.open.add(frame);
+    if (!frame.hook) this.#run.record.setOpen(frame, true);
     const record = this.#draft('running');
     // What the last attempt said is not this one's to say.
     if (record.message !== undefined) delete record.message;
@@ -65,7 +65,7 @@ export class BlockReport {
 
   ended(): void {
     const { outcome } = this.#frame.attempts;
-    this.#run.record.open.delete(this.#frame);
+    this.#run.record.setOpen(this.#frame, false);
     // A block that a stop reached before it started was never part of the run.
     if (outcome.status === 'pending' || (outcome.status === 'cancelled' && !this.record)) return;
     const record = this.#draft(outcome.status);

@@ -57,10 +57,9 @@ export class RunRecord {
   readonly events: Listeners<RunEvent>;
   /** Tools that read blocks. They hear before any listener can have moved the run on. */
   readonly observers: Listeners<Observation>;
-  /** The blocks that have started and not ended. */
-  readonly open = new SmallSet<BlockView>();
+  readonly #open = new SmallSet<BlockView>();
   /** Blocks that have begun, and wait for the store before any of their code runs. */
-  readonly unsaved = new SmallSet<BlockView>();
+  readonly #unsaved = new SmallSet<BlockView>();
   readonly #settings: RecordSettings;
   readonly #recorder: Recorder;
   readonly #moves: Readonly<Moves>;
@@ -86,6 +85,21 @@ export class RunRecord {
 
   get logs(): boolean {
     return this.#settings.logger !== undefined;
+  }
+
+  /** The blocks that have started and not ended. */
+  get open(): Iterable<BlockView> & { has(block: BlockView): boolean } {
+    return this.#open;
+  }
+
+  setOpen(block: BlockView, isOpen: boolean): void {
+    if (isOpen) this.#open.add(block);
+    else this.#open.delete(block);
+  }
+
+  setUnsaved(block: BlockView, isUnsaved: boolean): void {
+    if (isUnsaved) this.#unsaved.add(block);
+    else this.#unsaved.delete(block);
   }
 
   belongTo(owner: RunOwner): void {
@@ -121,7 +135,7 @@ export class RunRecord {
       .map(({ failure: { error, origin } }) => toStepError(error, origin as Origin));
     this.status = ending.status;
     this.result = { ...ending, data, steps: this.#startedSteps(), errors, durationMs };
-    this.open.clear();
+    this.#open.clear();
     this.changed();
     this.emit('run.finished', { status: ending.status, result: this.result });
     this.#moves.afterwards(() => this.tellStatus());
@@ -169,8 +183,8 @@ export class RunRecord {
   /** `steps`, without the blocks that never got to run because the store refused a write. */
   #startedSteps(): StepRecord[] {
     const steps = this.steps.view()();
-    if (this.unsaved.size === 0) return steps;
-    const unstarted = new Set([...this.unsaved].map(({ report }) => report.record));
+    if (this.#unsaved.size === 0) return steps;
+    const unstarted = new Set([...this.#unsaved].map(({ report }) => report.record));
     return steps.filter((step) => step.attempts > 1 || !unstarted.has(step));
   }
 }

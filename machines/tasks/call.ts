@@ -133,13 +133,13 @@ class Call extends RecordedCall implements Work, Interruptible, Watcher {
     if (job.hasEffect && !job.begins) this.beginAside(cursor.frame);
     const { saver } = run.recorder;
     if (!saver) return this.#call(thisTry, inGrace);
-    if (begins) run.record.unsaved.add(cursor.frame);
+    if (begins) run.record.setUnsaved(cursor.frame, true);
     // A slow store must not use up the timeout of a step that has not been called yet.
     const timeout = begins && job.hasEffect ? frame?.attempts.timeout : undefined;
     timeout?.postpone();
     saver.whenSaved(() =>
       run.scheduler.inTurn(() => {
-        if (frame) run.record.unsaved.delete(frame);
+        if (frame) run.record.setUnsaved(frame, false);
         if (run.record.result) return;
         timeout?.restart();
         untold?.forEach((tell) => tell());
