@@ -14,6 +14,20 @@ function atFirst(fault: (real: () => unknown) => unknown) {
   return vi.fn((real) => real()).mockImplementationOnce(fault);
 }
 
+/** The chunk with its receipt as format version 1 kept one: a count that is named after the command. */
+function withReceiptAsCount(chunk: string): string {
+  const parsed = JSON.parse(chunk);
+  const table = parsed.entries;
+  const rowOf = (value: unknown): number => table.push(value) - 1;
+  for (const at of table[0]) {
+    const { kind, command, accepted, ...place } = table[at];
+    if (table[kind] !== 'receipt') continue;
+    const [name, count] = [`command ${table[command]}`, Number(table[accepted])];
+    table[at] = { ...place, kind: rowOf('count'), name: rowOf(name), count: rowOf(count) };
+  }
+  return JSON.stringify(parsed);
+}
+
 onEachBackend('faults', (servers) => {
   it.each(['the queue', 'the store'])(
     'runs what was stored, though %s failed the client right after',
@@ -117,6 +131,27 @@ onEachBackend('faults', (servers) => {
     await dying.close();
     await worker([twice], QUICK_TO_STALL);
     await expect(answered).resolves.toBeUndefined();
+  });
+
+  it('knows an answer as taken by a receipt of format version 1', async () => {
+    const { client, worker, store } = await openSite(servers);
+    const twice = chain('twice').waitFor('first').waitFor('second');
+    const append = (write) => store.append({ ...write, chunk: withReceiptAsCount(write.chunk) });
+    const mute = await worker([twice], {
+      store: { ...store, append },
+      faults: { updateData: down },
+    });
+    const run = await client.start(twice);
+    await openWait(run);
+    const answered = run.answer('first', 1);
+    await until(async () => (await run.peek()).waiting[0]?.path === 'second');
+    await mute.close();
+    expect((await store.read(run.id)).chunks.join()).toContain('"command ');
+
+    await worker([twice]);
+    await expect(answered).resolves.toBeUndefined();
+    await run.answer('second', 2);
+    expect(await run.result()).toMatchObject({ output: 2 });
   });
 
   it('renews the lock of a job that came back before its last turn was over', async () => {
