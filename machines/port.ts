@@ -15,6 +15,7 @@ export type { RunSettings } from './runtime/run-parts.js';
 export { LOG_LEVELS, type Logger } from './runtime/logger.js';
 
 // What a run shows. All of it is read-only.
+export { ChartView, endsTask, isRootChart, runIdOfChart, snapshotIfAny } from './actor-views.js';
 export type { Breakpoint, Edit, HeldBlock } from './runtime/debugger.js';
 export { EVENT_TYPES, Listeners, type RunEvent, type RunEventType } from './runtime/events.js';
 export type { Interceptor, Observation } from './runtime/record.js';

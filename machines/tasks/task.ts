@@ -5,7 +5,8 @@ import type { Move } from '../runtime/move-types.js';
 import type { Player, RecordPlace } from '../runtime/recorder.js';
 import type { RunState } from '../runtime/run-state.js';
 
-const DONE = { type: 'stepchart.done' };
+/** The event with which a task ends. */
+export const DONE = { type: 'stepchart.done' };
 
 /**
  * What a state invokes: a call of user code, a wait or a pool. It always ends by leaving an outcome in

@@ -47,6 +47,17 @@ for (const [outer, inner] of /** @type {const} */ ([
   assert.throws(() => inner.chain('inner').restore('{}'), outer.RestoreError);
 }
 
+/** @type {typeof import('stepchart/xstate')} */
+const { withValues } = load('stepchart/xstate');
+/** @type {unknown[]} */
+const outputs = [];
+const inspect = withValues((seen) => 'event' in seen && outputs.push(seen.event.output));
+await imported
+  .chain('watched')
+  .step('double', (n) => Number(n) * 2)
+  .run(21, { inspect });
+assert.ok(outputs.includes(42), "withValues missed the values of the other build's run");
+
 for (const specifier of process.argv.slice(2)) {
   const [esm, cjs] = [await import(specifier), load(specifier)];
   for (const name of Object.keys(esm).filter((each) => /^[A-Z]\w+Error$/.test(each))) {

@@ -24,6 +24,7 @@ import { traceRun } from 'stepchart/otel';
 import { createQueue } from 'stepchart/queue';
 import { useChain, useRun } from 'stepchart/react';
 import { atLeast, cached, throttled } from 'stepchart/wrappers';
+import { withValues } from 'stepchart/xstate';
 import * as z from 'zod';
 
 const Order = z.object({ id: z.string(), total: z.number() });
@@ -149,6 +150,7 @@ export const worker = startWorker({ store, connection: {}, chains: [raced] });
 export const remote = (of: Client) => of.start(raced, { id: 'a', total: 1 });
 export const remoteResult = (of: Client) => of.get(raced, 'id').result();
 export const traced = traceRun(run);
+export const observer = withValues(() => undefined);
 export const shown = showRun(run);
 export const inspector = async () => ({ ...(await startInspector()) });
 export const pass = reconcile(total, { id: 'a', total: 1 }, { generation: 1, save: () => 0 });

@@ -1,4 +1,3 @@
-export type { WithValuesOptions } from './with-values.js';
 export { actorStep, type ActorStepOptions } from './actor-step.js';
 export {
   fromChain,
@@ -8,3 +7,4 @@ export {
   type FromChainOptions,
 } from './from-chain.js';
 export type { ChainCommand, ChainEmitted } from './events.js';
+export { withValues, type WithValuesOptions } from './with-values.js';

@@ -18,3 +18,12 @@ export function approving(run) {
   run.on('step.waiting', ({ id }) => id && run.answer(id, true));
   return run;
 }
+
+export const SECRET = 'hunter2';
+
+/** Puts its input in the data and in a prompt, and fails with an error that holds the answer. */
+export const leaky = chain('leaky')
+  .withData({ kept: undefined })
+  .step('keep', (value, { set }) => (set({ kept: value }), value))
+  .waitFor('ask', { prompt: pass })
+  .step('fail', (answer) => Promise.reject(Object.assign(new Error('Declined'), { answer })));
