@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { createWebSocketInspector } from '@statelyai/inspect';
 import { chain, type Run, type RunOptions } from 'stepchart';
 import { startXStateInspect } from 'stepchart/node';
+import { withValues } from 'stepchart/xstate';
 import { WebSocket, WebSocketServer } from 'ws';
 
 type Start = (options?: RunOptions) => Run;
@@ -34,7 +35,7 @@ async function bytesOf(socket: WebSocket): Promise<number> {
   return bytes;
 }
 
-async function throughStately(start: Start): Promise<number> {
+async function throughStately(start: Start, values: boolean): Promise<number> {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
   await once(server, 'listening');
   const url = `ws://127.0.0.1:${(server.address() as AddressInfo).port}`;
@@ -42,14 +43,15 @@ async function throughStately(start: Start): Promise<number> {
   const inspector = createWebSocketInspector(options);
   const [socket] = (await once(server, 'connection')) as [WebSocket];
   const bytes = bytesOf(socket);
-  await Promise.all([once(socket, 'message'), start({ inspect: inspector.inspect }).result]);
+  const inspect = values ? withValues(inspector.inspect) : inspector.inspect;
+  await Promise.all([once(socket, 'message'), start({ inspect }).result]);
   // The inspector sends each event from a timer.
   setTimeout(inspector.stop);
   return bytes.finally(() => server.close());
 }
 
-async function throughBridge(start: Start): Promise<number> {
-  const bridge = await startXStateInspect();
+async function throughBridge(start: Start, values: boolean): Promise<number> {
+  const bridge = await startXStateInspect({ values });
   const socket = new WebSocket(`ws://${bridge.server}`);
   const bytes = bytesOf(socket);
   const caughtUp = async (): Promise<void> => {
@@ -71,8 +73,11 @@ for (const workload of [steps, items]) {
   for (const size of [100, 1000]) {
     const show = (bytes: number): string =>
       `${Math.round(bytes / 1000)} kB (${(bytes / size / 1000).toFixed(2)} kB each)`;
-    const stately = show(await throughStately(workload(size)));
-    const bridge = show(await throughBridge(workload(size)));
-    console.log(`${size} ${workload.name}: @statelyai/inspect ${stately}, the bridge ${bridge}`);
+    for (const values of [false, true]) {
+      const stately = show(await throughStately(workload(size), values));
+      const bridge = show(await throughBridge(workload(size), values));
+      const what = `${size} ${workload.name}${values ? ' with values' : ''}`;
+      console.log(`${what}: @statelyai/inspect ${stately}, the bridge ${bridge}`);
+    }
   }
 }

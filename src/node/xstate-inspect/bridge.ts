@@ -11,7 +11,9 @@ export interface XStateInspectOptions {
   port?: number;
   /** The web pages that may connect, and so steer runs, as in `'https://example.com'`. Default: none. */
   origins?: readonly string[];
-  /** Which keys are masked in the values of commands. Default: password- and token-like ones. */
+  /** Also shows inputs, outputs, errors, data and prompts, as bounded previews. Default: false. */
+  values?: boolean;
+  /** Which keys are masked in values, those of commands included. Default: password- and token-like ones. */
   redact?: Redact;
 }
 
@@ -35,6 +37,7 @@ const OPTIONS = {
     'a list of origins with no path, as in ["https://example.com"]',
     (value) => Array.isArray(value) && value.every(isOrigin),
   ),
+  values: is.flag,
   redact,
 };
 
@@ -43,7 +46,7 @@ export async function startXStateInspect(
   given?: XStateInspectOptions,
 ): Promise<XStateInspectBridge> {
   const options = is.checkOptions(OPTIONS, given, SUBJECT);
-  const services = new Services(toMasks(options.redact));
+  const services = new Services(toMasks(options.redact), options.values === true);
   const attached = new Map<Run, () => void>();
   let closed = false;
 

@@ -1,18 +1,25 @@
 /** The charts that are running, which `@xstate/inspect` calls services, and who is told of them. */
 
-import {
-  isMachineSnapshot,
-  type Actor,
-  type AnyActorRef,
-  type AnyMachineSnapshot,
-  type AnyStateMachine,
-  type InspectionEvent,
+import type {
+  Actor,
+  AnyActorRef,
+  AnyMachineSnapshot,
+  AnyStateMachine,
+  InspectionEvent,
 } from 'xstate';
-import type { LiveRun } from '../../../machines/port.js';
+import { runIdOfChart, type LiveRun } from '../../../machines/port.js';
 import type { Run } from '../../core/index.js';
 import type { Masks } from '../../inspector/protocol/masks.js';
+import { ShownValues } from '../../xstate/shown-values.js';
 import type { Peer } from '../server/guarded-server.js';
-import { envelopeOf, machineText, stateText, type Envelope } from './version4.js';
+import {
+  envelopeOf,
+  envelopeWithValues,
+  machineText,
+  stateText,
+  withEnding,
+  type Envelope,
+} from './version4.js';
 
 type Inspection = Extract<InspectionEvent, { type: '@xstate.event' | '@xstate.snapshot' }>;
 type Inspected = Inspection['actorRef'];
@@ -29,27 +36,30 @@ interface Service {
   cause: Envelope;
 }
 
-function registration({ sessionId, id, parent, actor, cause }: Service): object {
-  const machine = machineText(actor.logic);
-  const state = stateText(actor.getSnapshot() as AnyMachineSnapshot, cause, sessionId);
-  return { type: 'service.register', machine, state, sessionId, id, parent };
+/** A run may share its actor system with an app's machines and with other runs, and those are not shown. */
+function isChartOf(run: Run, actor: AnyActorRef): boolean {
+  const isLifecycle = actor._parent === run.actor && actor.id === '$lifecycle';
+  return isLifecycle || runIdOfChart(actor) === run.id;
 }
 
 export class Services {
   readonly #masks: Masks;
+  readonly #values: ShownValues | undefined;
   readonly #viewers = new Set<Peer>();
   /** By session id, parents before their children. */
   readonly #live = new Map<string, Service>();
   #sessions = 0;
 
-  constructor(masks: Masks) {
+  constructor(masks: Masks, showsValues: boolean) {
     this.#masks = masks;
+    this.#values = showsValues ? new ShownValues(masks) : undefined;
   }
 
   /** Tells a viewer of what is running now, and from then on of each change. */
   addViewer(viewer: Peer): void {
     this.#viewers.add(viewer);
-    for (const service of this.#live.values()) viewer.send(JSON.stringify(registration(service)));
+    for (const service of this.#live.values())
+      viewer.send(JSON.stringify(this.#registration(service)));
   }
 
   removeViewer(viewer: Peer): void {
@@ -73,7 +83,7 @@ export class Services {
       const actorRef = inspection.actorRef as AnyActorRef;
       const parent = 'sourceRef' in inspection && event.type === INIT.type && inspection.sourceRef;
       const above = (parent && nearest.get(parent)) || root;
-      const isChart = isMachineSnapshot(actorRef.getSnapshot());
+      const isChart = isChartOf(run, actorRef);
       const service = isChart ? this.#register(run, actorRef, actorRef.id, above) : above;
       nearest.set(actorRef, service);
       return service;
@@ -83,7 +93,9 @@ export class Services {
       if (inspection.type !== '@xstate.event' && inspection.type !== '@xstate.snapshot') return;
       try {
         const service = nearest.get(inspection.actorRef) ?? serviceForNewActor(inspection);
-        if (service.actor === inspection.actorRef) this.#report(service, inspection);
+        // It has to see the events of tasks too, though they are no services.
+        const shown = this.#values?.inspection(inspection) ?? inspection;
+        if (service.actor === inspection.actorRef) this.#report(service, shown);
       } catch (error) {
         record.listenerThrew(error);
       }
@@ -107,14 +119,30 @@ export class Services {
       cause: envelopeOf(INIT, this.#masks),
     };
     this.#live.set(service.sessionId, service);
-    this.#broadcast(() => registration(service));
+    this.#broadcast(() => this.#registration(service));
     return service;
+  }
+
+  #registration({ sessionId, id, parent, actor, cause }: Service): object {
+    const machine = machineText(actor.logic);
+    const snapshot = actor.getSnapshot() as AnyMachineSnapshot;
+    const state = this.#stateText(
+      this.#values?.snapshot(actor, snapshot) ?? snapshot,
+      cause,
+      sessionId,
+    );
+    return { type: 'service.register', machine, state, sessionId, id, parent };
+  }
+
+  #stateText(snapshot: AnyMachineSnapshot, cause: Envelope, sessionId: string): string {
+    return stateText(this.#values ? withEnding(snapshot) : snapshot, cause, sessionId);
   }
 
   #report(service: Service, inspection: Inspection): void {
     const { sessionId } = service;
     if (!this.#live.has(sessionId)) return;
-    const envelope = envelopeOf(inspection.event, this.#masks);
+    const { event } = inspection;
+    const envelope = this.#values ? envelopeWithValues(event) : envelopeOf(event, this.#masks);
     if (inspection.type === '@xstate.event') {
       this.#broadcast(() => ({
         type: 'service.event',
@@ -124,7 +152,7 @@ export class Services {
       return;
     }
     const snapshot = inspection.snapshot as AnyMachineSnapshot;
-    const state = (): string => stateText(snapshot, envelope, sessionId);
+    const state = (): string => this.#stateText(snapshot, envelope, sessionId);
     service.cause = envelope;
     this.#broadcast(() => ({ type: 'service.state', state: state(), sessionId }));
     if (snapshot.status !== 'active') this.#stop(service);

@@ -55,13 +55,29 @@ export function machineText(machine: AnyStateMachine): string {
   return text;
 }
 
+function wrap(type: string, fields: object): Envelope {
+  const name = type.replace(/^xstate\.done\.actor\./, 'done.invoke.');
+  return { name, data: { ...fields, type: name }, $$type: 'scxml', type: 'external' };
+}
+
 /** Only commands carry a user's values, which leave as bounded previews. */
 export function envelopeOf({ type, ...fields }: AnyEventObject, masks: Masks): Envelope {
-  const name = type.replace(/^xstate\.done\.actor\./, 'done.invoke.');
-  const shown = type.startsWith('xstate.')
-    ? { data: fields.output as unknown }
-    : (preview(fields, masks) as object);
-  return { name, data: { ...shown, type: name }, $$type: 'scxml', type: 'external' };
+  const isCommand = !type.startsWith('xstate.');
+  return wrap(
+    type,
+    isCommand ? (preview(fields, masks) as object) : { data: fields.output as unknown },
+  );
+}
+
+/** For an event whose values are previews already. Version 4 calls an actor's output `data`. */
+export function envelopeWithValues({ type, output, ...fields }: AnyEventObject): Envelope {
+  return wrap(type, { data: output as unknown, ...fields, actorId: undefined });
+}
+
+/** A state of version 4 has no output and no error, so those of a chart that is done go in its context. */
+export function withEnding(snapshot: AnyMachineSnapshot): AnyMachineSnapshot {
+  const { context, output, error } = snapshot as Record<'context' | 'output' | 'error', unknown>;
+  return { ...snapshot, context: { ...(context as object), output, error } };
 }
 
 export function stateText(
