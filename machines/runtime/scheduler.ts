@@ -27,6 +27,10 @@ export class Scheduler {
     void new Promise<void>(this.#keepWake).then(this.#drain);
   }
 
+  get isSuspended(): boolean {
+    return this.#suspended !== undefined;
+  }
+
   /** For the engine's own work. */
   soon(work: Work): void {
     if (this.#queue.push(work) === 1) this.#wake?.();

@@ -132,7 +132,11 @@ class Call extends RecordedCall implements Work, Interruptible, Watcher {
     const untold = begins ? this.begin(cursor.frame) : undefined;
     if (job.hasEffect && !job.begins) this.beginAside(cursor.frame);
     const { saver } = run.recorder;
-    if (!saver) return this.#call(thisTry, inGrace);
+    if (!saver) {
+      // A listener of `step.started` may have stopped the actor that the run belongs to.
+      if (!run.scheduler.isSuspended) return this.#call(thisTry, inGrace);
+      return run.scheduler.inTurn(() => this.#call(thisTry, inGrace));
+    }
     if (begins) run.record.setUnsaved(cursor.frame, true);
     // A slow store must not use up the timeout of a step that has not been called yet.
     const timeout = begins && job.hasEffect ? frame?.attempts.timeout : undefined;

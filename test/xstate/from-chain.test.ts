@@ -224,6 +224,14 @@ describe('an actor of a chain that is stopped', () => {
     expect(run.actor.getSnapshot().status).not.toBe('active');
   });
 
+  it('does not call a step whose start has made a listener stop the root', async () => {
+    const step = vi.fn();
+    const { root, job } = startApp(fromChain(chain('c').step('a', step)));
+    job.on('step.started', () => root.stop());
+    expect((await runOf(job).result).status).toBe('detached');
+    expect(step).not.toHaveBeenCalled();
+  });
+
   it('starts no step after the root has been stopped', async () => {
     for (let microtasks = 0; microtasks < 12; microtasks++) {
       const step = vi.fn();
