@@ -47,8 +47,10 @@ type OptionsOf<Of extends AnyChain> = FromChainOptions<DataIn<Of>, ServicesIn<Of
 
 type Given<Of extends AnyChain> = OptionsOf<Of> | ((args: { input: InputOf<Of> }) => OptionsOf<Of>);
 
-/** Registered, so that `runOf` knows the actors of another copy of this module. */
+/** Registered, so that `runOf` and `withValues` know the actors of another copy of this module. */
 const RUN = Symbol.for('stepchart.actorRun');
+
+export const isChainLogic = (logic: object): boolean => RUN in logic;
 
 /** A function holds the run, since a proxy such as Vue's cannot read private fields. */
 type Own = Snapshot<unknown> & { readonly context: RunSnapshot; readonly [RUN]: () => ActorRun };
@@ -102,7 +104,8 @@ export function fromChain<Of extends AnyChain>(
 ): ChainLogic<Of>;
 export function fromChain(chain: unknown, given?: unknown): unknown {
   const setup = toSetup(requireChain('fromChain', chain), given);
-  const logic: ActorLogic<Own, AnyEventObject, unknown> = {
+  const logic: ActorLogic<Own, AnyEventObject, unknown> & { [RUN]: true } = {
+    [RUN]: true,
     getInitialSnapshot: (scope, input) => snapshotFor(new ActorRun(setup, scope, { input }), {}),
     restoreSnapshot(persisted, scope) {
       const { status, checkpoint } = persisted as unknown as Persisted;

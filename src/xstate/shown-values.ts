@@ -17,6 +17,7 @@ import {
 import { is } from '../core/index.js';
 import type { Masks } from '../inspector/protocol/masks.js';
 import { preview } from '../inspector/protocol/preview.js';
+import { isChainLogic } from './from-chain.js';
 import {
   previewBlock,
   previewChart,
@@ -38,18 +39,9 @@ const INIT = 'xstate.init';
 
 const logicOf = (actor: AnyActorRef): object => (actor as unknown as { logic: object }).logic;
 
-/** The actor of `fromChain` has the run's snapshot as its context. */
-const holdsRun = (actor: AnyActorRef, { context }: Partial<AnySnapshot> = {}): boolean =>
-  isCustom(actor) &&
-  is.isObject(context) &&
-  ['status', 'progress', 'active', 'waiting', 'steps', 'data'].every((key) => key in context);
-
-/** Machines, and the logic of `fromPromise` and its like, have a `config`. */
-const isCustom = (actor: AnyActorRef): boolean => !('config' in logicOf(actor));
-
 /** Whether its own snapshots and events hold values as they are, and so have to be masked. */
 const holdsValues = (actor: AnyActorRef): boolean =>
-  isRootChart(logicOf(actor)) || holdsRun(actor, snapshotIfAny(actor));
+  isRootChart(logicOf(actor)) || isChainLogic(logicOf(actor));
 
 export class ShownValues {
   readonly #masks: Masks;
@@ -113,11 +105,11 @@ export class ShownValues {
   }
 
   /**
-   * An inspector reads the snapshot of a new actor for itself, by which time that may hold a result. The
-   * actor has none yet, so custom logic gets a stand-in whether or not it turns out to be `fromChain`'s.
+   * An inspector reads the snapshot of a new actor for itself, by which time that may hold a result. So it
+   * is given a stand-in.
    */
   #announced(actor: AnyActorRef): { actorRef?: AnyActorRef } {
-    if (!isRootChart(logicOf(actor)) && !isCustom(actor)) return {};
+    if (!holdsValues(actor)) return {};
     const value = (): unknown => this.#masked(actor, snapshotIfAny(actor));
     return { actorRef: Object.create(actor, { getSnapshot: { value } }) as AnyActorRef };
   }
@@ -127,7 +119,7 @@ export class ShownValues {
     if (!snapshot) return snapshot;
     const masks = this.#masks;
     const { output, error, context } = snapshot;
-    if (holdsRun(actor, snapshot)) {
+    if (isChainLogic(logicOf(actor))) {
       const run = previewRun(context as RunSnapshot, masks);
       const { status } = snapshot;
       return { status, context: run, ...previewEach({ output, error }, masks) } as Shown;
