@@ -43,7 +43,6 @@ export function rootChart(
 export class LiveRun {
   readonly definition: Body;
   readonly settings: RunSettings;
-  readonly journal: RunJournal;
   readonly #state: RunState;
   #isHeldBack = false;
   #parent: AnyActorScope | undefined;
@@ -53,7 +52,10 @@ export class LiveRun {
     this.definition = body;
     this.settings = settings;
     this.#state = assemble(body, input, settings, loaded);
-    this.journal = new RunJournal(this.#state);
+  }
+
+  get journal(): RunJournal {
+    return new RunJournal(this.#state);
   }
 
   get status(): RunStatus {

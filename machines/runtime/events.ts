@@ -97,9 +97,11 @@ export type RunEvent<Type extends RunEventType = RunEventType> = {
   };
 }[Type];
 
+const NOBODY: readonly never[] = [];
+
 /** Listeners that cannot harm their caller, and that all hear things in the order they happened. */
 export class Listeners<Message> {
-  #listeners: readonly ((message: Message) => unknown)[] = [];
+  #listeners: readonly ((message: Message) => unknown)[] = NOBODY;
   readonly #queue: Message[] = [];
   readonly #onError: (error: unknown) => void;
 

@@ -1,4 +1,4 @@
-import type { Breakpoint, ChainEvent, Edit, HeldBlock, LiveRun } from '../../../machines/port.js';
+import type { Breakpoint, Edit, HeldBlock, LiveRun } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
 import { toBreakpoints } from '../options/breakpoints.js';
 import { plainObject } from '../options/header.js';
@@ -26,16 +26,14 @@ const EDIT = { input: is.anything, data: plainObject };
 
 const RUN = Symbol('run');
 
-const STEP = { type: 'step' } as const;
-const SKIP = { type: 'skip' } as const;
+const step = (run: LiveRun): void => run.send({ type: 'step' });
+const skip = (run: LiveRun): void => run.send({ type: 'skip' });
 
-type Send = (event: ChainEvent) => void;
-
-function edit(run: LiveRun, send: Send, changes: unknown): void {
+function edit(run: LiveRun, changes: unknown): void {
   const what = `an edit of ${runSubject(run.definition)}`;
   is.checkOptions(EDIT, changes ?? null, what);
   run.journal.saver?.check({ ...(changes as Edit) }, what);
-  send({ ...(changes as Edit), type: 'edit' });
+  run.send({ ...(changes as Edit), type: 'edit' });
 }
 
 function setBreakpoints(run: LiveRun, list: readonly Breakpoint[]): void {
@@ -52,11 +50,11 @@ export class DebugHandle implements RunDebugger {
   /** No private field, which a reactive proxy around the handle could not read. */
   private readonly [RUN]: () => LiveRun;
 
-  constructor(getRun: () => LiveRun, send: Send) {
+  constructor(getRun: () => LiveRun) {
     this[RUN] = getRun;
-    this.step = send.bind(undefined, STEP);
-    this.skip = send.bind(undefined, SKIP);
-    this.edit = edit.bind(undefined, getRun(), send);
+    this.step = step.bind(undefined, getRun());
+    this.skip = skip.bind(undefined, getRun());
+    this.edit = edit.bind(undefined, getRun());
     this.setBreakpoints = setBreakpoints.bind(undefined, getRun());
   }
 

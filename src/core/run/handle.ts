@@ -2,9 +2,9 @@ import type { AnyActorRef } from 'xstate';
 import {
   EVENT_TYPES,
   Listeners,
-  type ChainEvent,
   type LiveRun,
   type RunEvent,
+  type RunResult,
   type RunSnapshot,
 } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
@@ -44,6 +44,7 @@ export function createHandle({ live: run, actor }: Prepared): Run {
   let takenAt = -1;
   let toldAt = 0;
   let willTell = false;
+  let resolveResult: (result: RunResult) => void;
 
   function getSnapshot(): RunSnapshot {
     if (!snapshot || takenAt !== record.version) snapshot = run.snapshot(snapshot);
@@ -58,33 +59,28 @@ export function createHandle({ live: run, actor }: Prepared): Run {
     subscribers.tell(getSnapshot());
   }
 
-  function send(event: ChainEvent): void {
-    run.send(event);
-  }
-
   function onChange(): void {
     if (willTell || !subscribers.any) return;
     willTell = true;
     run.soon(tell);
   }
 
-  const answer = (path: string, value: unknown): Promise<void> => run.answer(path, value);
+  function onStatus(): void {
+    if (run.result) resolveResult(run.result);
+    tell();
+  }
+
+  record.belongTo({ onChange, onStatus });
 
   return {
     id: run.settings.id,
     actor,
-    result: new Promise((resolve) => {
-      function onStatus(): void {
-        if (run.result) resolve(run.result);
-        tell();
-      }
-      record.belongTo({ onChange, onStatus });
-    }),
-    pause: (options) => send({ type: 'pause', interrupt: options?.interrupt }),
-    resume: () => send({ type: 'resume' }),
-    cancel: (reason) => send({ type: 'cancel', reason }),
-    answer,
-    wait: (name: string, options?: unknown) => nextOpening(run, answer, name, options),
+    result: new Promise((resolve) => (resolveResult = resolve)),
+    pause: (options) => run.send({ type: 'pause', interrupt: options?.interrupt }),
+    resume: () => run.send({ type: 'resume' }),
+    cancel: (reason) => run.send({ type: 'cancel', reason }),
+    answer: (path, value) => run.answer(path, value),
+    wait: (name: string, options?: unknown) => nextOpening(run, name, options),
     getSnapshot,
     subscribe: (listener) => subscribers.add(checked(run, listener)),
     on(type, listener) {
@@ -93,7 +89,7 @@ export function createHandle({ live: run, actor }: Prepared): Run {
       return record.events.add((event) => (type === '*' || type === event.type) && hear(event));
     },
     events: () => streamEvents(run),
-    debug: new DebugHandle(getRun, send),
+    debug: new DebugHandle(getRun),
     checkpoint: () => checkpoint(run),
     async detach() {
       run.journal.saver?.limitWaiting();

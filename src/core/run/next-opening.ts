@@ -14,8 +14,6 @@ import {
 import * as is from '../check/rules.js';
 import { RUN, runSubject } from '../options/run.js';
 
-type Answer = (id: string, value: unknown) => Promise<void>;
-
 /** A body that stands in many places is looked at once. */
 function blocksIn(root: Body): Block[] {
   // The loop also meets what is added to the set.
@@ -43,7 +41,6 @@ function checkName({ definition, settings }: LiveRun, name: string): void {
 
 export function nextOpening(
   run: LiveRun,
-  answer: Answer,
   name: string,
   options: unknown,
 ): Promise<OpenWait & { answer(value: unknown): Promise<void> }> {
@@ -70,5 +67,5 @@ export function nextOpening(
     );
   })
     .finally(() => listeners.forEach((stop) => stop?.()))
-    .then((open) => ({ ...open, answer: (value) => answer(open.id, value) }));
+    .then((open) => ({ ...open, answer: (value) => run.answer(open.id, value) }));
 }
