@@ -14,7 +14,7 @@ export class BlockWork {
   justArmed = false;
   readonly #frame: BlockFrame;
   /** None is asked twice while the work is kept. */
-  #decisions: Map<string, Outcome> | undefined;
+  #decisions: Readonly<Record<string, Outcome>> | undefined;
 
   constructor(frame: BlockFrame) {
     this.#frame = frame;
@@ -25,17 +25,18 @@ export class BlockWork {
   }
 
   decision(name: string): Outcome | undefined {
-    return this.#decisions?.get(name);
+    return this.#decisions?.[name];
   }
 
   decide(name: string, outcome: Outcome): void {
-    (this.#decisions ??= new Map()).set(name, outcome);
+    this.#decisions = { ...this.#decisions, [name]: outcome };
   }
 
   /** Takes over the decisions that `retry: true` has kept. */
   inherit(): void {
     const { keptDecisions } = this.#frame.log;
-    if (keptDecisions) this.#decisions = new Map([...keptDecisions, ...(this.#decisions ?? [])]);
+    if (keptDecisions)
+      this.#decisions = { ...Object.fromEntries(keptDecisions), ...this.#decisions };
   }
 
   /** The progress that is kept, or else a new one. */
@@ -56,7 +57,7 @@ export class BlockWork {
   /** The next attempt, if there is one, starts from the beginning. Only `when` is not asked again. */
   giveUp(): void {
     const admitted = this.decision('when');
-    this.#decisions = admitted && new Map([['when', admitted]]);
+    this.#decisions = admitted && { when: admitted };
     this.progress = undefined;
     if (!this.#frame.block.unwinds) this.hooks?.clear();
   }

@@ -43,8 +43,8 @@ export class Debugger {
   /** The latest block to end was one to stop after, so the run must not end by itself. */
   holdsEnd = false;
   readonly #run: DebuggedRun;
-  #breakpoints: readonly Breakpoint[] = [];
-  #patterns: Partial<Record<'before' | 'after', RegExp>> = {};
+  #breakpoints: readonly Breakpoint[] | undefined;
+  #patterns: Partial<Record<'before' | 'after', RegExp>> | undefined;
   /** Commands wait here until the one before has had its effect. */
   #queue: DebugCommand[] = [];
   #isCarryingOut = false;
@@ -54,7 +54,7 @@ export class Debugger {
   }
 
   get breakpoints(): readonly Breakpoint[] {
-    return this.#breakpoints;
+    return (this.#breakpoints ??= []);
   }
 
   setBreakpoints(list: readonly Breakpoint[]): void {
@@ -85,7 +85,7 @@ export class Debugger {
   /** Pauses the run if there is a breakpoint here. */
   pass(frame: BlockView, at: 'before' | 'after'): void {
     const { gate, record, recorder } = this.#run;
-    if (!this.#patterns[at]?.test(frame.path)) return;
+    if (!this.#patterns?.[at]?.test(frame.path)) return;
     if (gate.lifecycle.state === 'cancelling' || recorder.replay) return;
     if (at === 'after') this.holdEnd();
     gate.lifecycle.send({ type: 'pause', interrupt: false });

@@ -102,7 +102,8 @@ const NOBODY: readonly never[] = [];
 /** Listeners that cannot harm their caller, and that all hear things in the order they happened. */
 export class Listeners<Message> {
   #listeners: readonly ((message: Message) => unknown)[] = NOBODY;
-  readonly #queue: Message[] = [];
+  /** Present while it tells. */
+  #queue: Message[] | undefined;
   readonly #onError: (error: unknown) => void;
 
   constructor(onError: (error: unknown) => void) {
@@ -125,7 +126,8 @@ export class Listeners<Message> {
   }
 
   tell(message: Message): void {
-    if (this.#queue.push(message) > 1) return;
+    if (this.#queue) return void this.#queue.push(message);
+    this.#queue = [message];
     // The loop also meets what listeners add to the queue while it runs.
     for (const next of this.#queue) {
       for (const listener of this.#listeners) {
@@ -137,6 +139,6 @@ export class Listeners<Message> {
         }
       }
     }
-    this.#queue.length = 0;
+    this.#queue = undefined;
   }
 }
