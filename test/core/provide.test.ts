@@ -26,6 +26,16 @@ describe('provide() on the machine of a chain', () => {
     expect(() => machine.provide({ actors })).toThrow(`has no actor "${name}"`);
   });
 
+  it('refuses it also for a step that is named like an actor of the chart', () => {
+    const machine = chain('c')
+      .step('attempt', () => 1)
+      .toMachine();
+
+    expect(() => machine.provide({ actors: { attempt: fake } })).toThrow(
+      /steps are not named actors/,
+    );
+  });
+
   it.each([
     {},
     { actors: {} },

@@ -10,7 +10,9 @@ export function refuseUnknownActors(machine: AnyStateMachine, chain: string): An
   const provide = machine.provide.bind(machine);
   const checked: AnyStateMachine['provide'] = (given) => {
     for (const [name, actor] of Object.entries(given.actors ?? {})) {
-      if (!actor || Object.hasOwn(machine.implementations.actors, name)) continue;
+      // A step may be named like an actor of the chart, whose job no machine or `fromPromise` can do.
+      if (!actor || (Object.hasOwn(machine.implementations.actors, name) && !('config' in actor)))
+        continue;
       throw new DefinitionError(
         `The machine of chain ${quote(chain)} has no actor ${quote(name)} for provide() to replace: steps are not named actors. Have the step take what it calls from ctx.services, and pass a stand-in with toMachine({ services }).`,
       );
