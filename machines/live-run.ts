@@ -85,6 +85,12 @@ export class LiveRun {
     return this.status === 'paused' && this.#state.activity.working === 0;
   }
 
+  /** Some work runs, or is about to. */
+  get isWorking(): boolean {
+    const { working, queued, pulling } = this.#state.activity;
+    return working + queued + pulling > 0;
+  }
+
   /** Only a timer or an answer will move it on. */
   get onlyWaits(): boolean {
     return this.status === 'waiting' && this.#state.activity.onlyWaits;
@@ -202,7 +208,7 @@ export class LiveRun {
   }
 
   /**
-   * For an actor that has been stopped and may be started again at once: no user code starts until the
+   * For an actor that may be started again at once, or has to wait for another: no user code starts until the
    * function that is returned is called. Unlike a pause, it shows nowhere.
    */
   suspend(): () => void {
@@ -237,7 +243,14 @@ export class LiveRun {
 
 type RecordView = Pick<
   RunState['record'],
-  'version' | 'events' | 'observers' | 'interceptor' | 'intercept' | 'belongTo' | 'listenerThrew'
+  | 'version'
+  | 'events'
+  | 'observers'
+  | 'interceptor'
+  | 'intercept'
+  | 'belongTo'
+  | 'listenerThrew'
+  | 'log'
 > & {
   readonly steps: Pick<StepList, 'view'>;
   readonly open: Iterable<BlockView> & { has(block: BlockView): boolean };

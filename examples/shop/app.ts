@@ -1,25 +1,34 @@
 import { fromChain } from 'stepchart/xstate';
-import { assign, setup } from 'xstate';
-import { checkout, type Order, type Services } from './checkout.js';
+import { assertEvent, assign, setup } from 'xstate';
+import { checkout, type Services } from './checkout.js';
 
 export const createApp = (services: Services) =>
   setup({
     types: {
-      context: {} as { at?: string },
-      events: {} as { type: 'BUY'; order: Order } | { type: 'BACK' },
+      context: {} as { tries: number; at?: string },
+      events: {} as { type: 'BUY'; id: string; total: number } | { type: 'BACK' },
     },
-    // With the order's id as the run's, a charge has the same key in any process.
-    actors: { checkout: fromChain(checkout, ({ input }) => ({ id: input.id, services })) },
+    // With such an id, the charge of one try has the same key in any process, and that of the next another.
+    actors: {
+      checkout: fromChain(checkout, ({ input }) => ({ id: `${input.id}-${input.try}`, services })),
+    },
   }).createMachine({
     id: 'shop',
-    context: {},
+    context: { tries: 0 },
     initial: 'cart',
     states: {
-      cart: { on: { BUY: 'paying' } },
+      cart: {
+        on: {
+          BUY: { target: 'paying', actions: assign({ tries: ({ context }) => context.tries + 1 }) },
+        },
+      },
       paying: {
         invoke: {
           src: 'checkout',
-          input: ({ event }) => (event as { order: Order }).order,
+          input: ({ context, event }) => {
+            assertEvent(event, 'BUY');
+            return { id: event.id, total: event.total, try: context.tries };
+          },
           onSnapshot: { actions: assign({ at: ({ event }) => event.snapshot.context.active[0] }) },
           onDone: 'thanks',
           onError: 'sorry',

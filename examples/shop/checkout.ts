@@ -8,6 +8,8 @@ import { addressForm } from './address-form.js';
 export interface Order {
   id: string;
   total: number;
+  /** Counts how often the customer has begun to pay. */
+  try: number;
 }
 
 export interface Services {

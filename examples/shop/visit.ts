@@ -22,7 +22,7 @@ app.subscribe(() => {
 });
 app.start();
 console.log(`The app starts in "${app.getSnapshot().value}".`);
-app.send({ type: 'BUY', order: { id: 'A1', total: 20 } });
+app.send({ type: 'BUY', id: 'A1', total: 20 });
 
 await waitFor(app, ({ context }) => context.at === 'address');
 await sleep(100);

@@ -16,7 +16,7 @@ export class Scheduler {
   #queue: Work[] = [];
   /** Calls that wait for the event loop to have had its turn. */
   #yielded: Work[] | undefined;
-  #suspended: Work[] | undefined;
+  #suspended: { holders: number; readonly work: Work[] } | undefined;
   #wake: Work | undefined;
   readonly #keepWake = (wake: Work): void => void (this.#wake = wake);
 
@@ -39,7 +39,7 @@ export class Scheduler {
   /** For work that calls user code, which waits if runs have kept the event loop for too long. */
   inTurn(work: Work): void {
     this.soon(() => {
-      const waiting = this.#suspended ?? this.#yielded;
+      const waiting = this.#suspended?.work ?? this.#yielded;
       if (waiting) return void waiting.push(work);
       if (this.#share.take()) return work();
       const yielded = (this.#yielded = [work]);
@@ -54,10 +54,12 @@ export class Scheduler {
 
   /** Keeps work that calls user code waiting, until the function that is returned is called. */
   suspend(): Work {
-    const suspended: Work[] = (this.#suspended = []);
+    const suspended = (this.#suspended ??= { holders: 0, work: [] });
+    suspended.holders++;
     return () => {
+      if (--suspended.holders > 0) return;
       this.#suspended = undefined;
-      for (const work of suspended) this.inTurn(work);
+      for (const work of suspended.work) this.inTurn(work);
     };
   }
 

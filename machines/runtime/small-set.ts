@@ -11,7 +11,7 @@ export class SmallSet<Member extends object | string> {
   }
 
   has(member: Member): boolean {
-    return this.#many?.has(member) ?? this.#one === member;
+    return this.#many?.has(member) ?? (this.#one !== undefined && this.#one === member);
   }
 
   add(member: Member): void {

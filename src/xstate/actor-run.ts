@@ -1,5 +1,11 @@
 import type { AnyActorScope, Snapshot } from 'xstate';
-import { snapshotOf, type LiveRun, type RunSnapshot } from '../../machines/port.js';
+import {
+  messageOf,
+  quote,
+  snapshotOf,
+  type LiveRun,
+  type RunSnapshot,
+} from '../../machines/port.js';
 import {
   createHandle,
   liveRunOf,
@@ -8,7 +14,7 @@ import {
   readRun,
   type Run,
 } from '../core/index.js';
-import { isStoppedWithRoot, watchAncestors } from './ancestors.js';
+import { isStoppedWithRoot, noteUnwinding, predecessorOf, watchAncestors } from './ancestors.js';
 import { CHANGED, ENDED, type ChainCommand } from './events.js';
 import { createHolder, STOP } from './holder.js';
 import type { ActorOptions, Setup } from './setup.js';
@@ -98,6 +104,8 @@ export class ActorRun {
     // React starts the actor of a hidden component again when that is shown.
     if (this.#live?.status === 'detached') this.#prepare({ checkpoint: this.checkpoint() });
     const hasEnded = this.ending !== undefined;
+    // Its undos could otherwise take back what this run does.
+    void predecessorOf(self)?.then(this.#live?.suspend());
     this.#startRun();
     if (hasEnded || this.#refusal) this.#end();
     else self.send(CHANGED);
@@ -111,6 +119,8 @@ export class ActorRun {
     else if (command.type === 'cancel') run?.cancel(command.reason);
     else if (command.type === 'answer') {
       run?.answer(command.path, command.value).catch((error: unknown) => {
+        const message = messageOf(error);
+        this.#live?.record.log('warn', { step: command.path, error: message, err: error }, message);
         this.#scope.emit({ type: 'command.refused', event: command, error });
       });
     }
@@ -120,16 +130,29 @@ export class ActorRun {
     const [run, live] = [this.#run, this.#live];
     this.#stopTelling();
     if (!run || !live || live.result) return;
-    if (!isStoppedWithRoot(this.#scope.self)) return run.cancel('its actor was stopped');
+    if (!isStoppedWithRoot(this.#scope.self)) return this.#unwind(run);
     // StrictMode stops an actor and starts it again in one go, so only a stop that outlasts a microtask counts.
     const goOn = (this.#goOn = live.suspend());
     void Promise.resolve().then(() => {
       if (this.#goOn !== goOn) return;
       this.#goOn = undefined;
-      if (this.#onStop === 'cancel') run.cancel('its actor was stopped');
+      if (this.#onStop === 'cancel') this.#unwind(run);
       else void run.detach();
       goOn();
     });
+  }
+
+  /** No `onError` will hear of a hook that fails from here on, so the app's logger does. */
+  #unwind(run: Run): void {
+    const { self, logger } = this.#scope;
+    run.on('step.hookFailed', ({ hook, path, error }) =>
+      logger(
+        `The actor ${quote(self.id)} was stopped, and the ${hook} of ${quote(path)} has failed:`,
+        error,
+      ),
+    );
+    noteUnwinding(self, run.result);
+    run.cancel('its actor was stopped');
   }
 
   #prepare(source: Source): void {

@@ -25,6 +25,7 @@ import {
   type ReadyMadeContext,
   type Stage,
 } from '../core/index.js';
+import { isChainLogic } from './from-chain.js';
 import { createHolder, STOP } from './holder.js';
 
 export interface ActorStepOptions {
@@ -101,6 +102,9 @@ async function runActor(
         },
       });
       forgetSignal = onAbort(signal, () => {
+        // A chain gets the step's grace to unwind in, so that undos keep their order.
+        if (isChainLogic(logic))
+          return actor.send({ type: 'cancel', reason: signal.reason as Error });
         reject(signal.reason as Error);
         holder.stopChild(actor);
       });
@@ -111,7 +115,18 @@ async function runActor(
   } finally {
     forgetSignal?.();
     pauses?.unsubscribe();
+    stopChildren(actor);
     holder.self.send(STOP);
+  }
+}
+
+/** A machine that throws leaves its children running, and each retry would add to them. */
+function stopChildren(actor: AnyActorRef): void {
+  const { status, children = {} } = actor.getSnapshot() as Partial<AnyMachineSnapshot>;
+  if (status !== 'error') return;
+  for (const child of Object.values(children as Record<string, AnyActorRef>)) {
+    if ((child.getSnapshot() as AnyMachineSnapshot).status === 'active') child.send(STOP);
+    else stopChildren(child);
   }
 }
 

@@ -1,15 +1,17 @@
 import type { AnyActorRef, AnyActorScope, Snapshot } from 'xstate';
 import { quote } from '../../machines/port.js';
+import { isHolder } from './holder.js';
 
-/** The actor itself, and then each above it up to the root. */
+/** The actor itself, and then each above it: up to the root, or to the step that it is inside, which decides when it ends. */
 function lineOf(actor: AnyActorRef): AnyActorRef[] {
-  return actor._parent ? [actor, ...lineOf(actor._parent)] : [actor];
+  return actor._parent && !isHolder(actor._parent) ? [actor, ...lineOf(actor._parent)] : [actor];
 }
 
 /** To be asked at once when an actor is stopped: later, or of its parent, the status misleads. */
 export function isStoppedWithRoot(actor: AnyActorRef): boolean {
-  const root = lineOf(actor).at(-1) ?? actor;
-  return (root.getSnapshot() as Snapshot<unknown>).status === 'stopped';
+  const top = lineOf(actor).at(-1) ?? actor;
+  // No persisted snapshot holds what is inside a step, so nothing could go on with it.
+  return !top._parent && (top.getSnapshot() as Snapshot<unknown>).status === 'stopped';
 }
 
 /** An ancestor that throws stops none of its children. Calls back then, and returns how to stop watching. */
@@ -32,3 +34,20 @@ export function watchAncestors({ self, logger }: AnyActorScope, onEnd: () => voi
     );
   return () => subscriptions.forEach((each) => each.unsubscribe());
 }
+
+/** By parent and id: the runs of actors that have been stopped, while they unwind. */
+const unwinding = new WeakMap<AnyActorRef, Map<string, Promise<unknown>>>();
+
+export function noteUnwinding(
+  { _parent: parent, id }: AnyActorRef,
+  result: Promise<unknown>,
+): void {
+  if (!parent) return;
+  const byId = unwinding.get(parent) ?? new Map<string, Promise<unknown>>();
+  unwinding.set(parent, byId.set(id, result));
+  void result.then(() => byId.get(id) === result && byId.delete(id));
+}
+
+/** The result of the run that this actor's place had before it, if that is still unwinding. */
+export const predecessorOf = ({ _parent: parent, id }: AnyActorRef): Promise<unknown> | undefined =>
+  parent && unwinding.get(parent)?.get(id);

@@ -6,6 +6,10 @@ const ACTIVE = { status: 'active', output: undefined, error: undefined } as cons
 /** XState lets only a parent call `stop()` on a child, but any actor takes the event that it stands for. */
 export const STOP = { type: 'xstate.stop' } as const;
 
+const holders = new WeakSet<AnyActorRef>();
+
+export const isHolder = (actor: AnyActorRef): boolean => holders.has(actor);
+
 /**
  * An actor below `parent` that is only there to be a parent itself, and is not yet started. It ignores what
  * its children send it, and can outlive `parent`, so that they never send to an actor that has stopped.
@@ -18,6 +22,6 @@ export function createHolder(id: string, parent: AnyActorRef | undefined): AnyAc
       type === STOP.type ? { ...ACTIVE, status: 'stopped' } : snapshot,
     getPersistedSnapshot: (snapshot) => snapshot,
   };
-  createActor(logic, { id, parent });
+  holders.add(createActor(logic, { id, parent }));
   return own as AnyActorScope;
 }

@@ -1,9 +1,9 @@
 import { chain } from 'stepchart';
-import { actorStep, fromChain } from 'stepchart/xstate';
+import { actorStep, fromChain, runOf } from 'stepchart/xstate';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { assign, createMachine, fromCallback, fromPromise, sendParent } from 'xstate';
 import { FakeClock, idle } from '../support/clock.js';
-import { startApp } from './app.js';
+import { appOf, startApp } from './app.js';
 
 beforeEach(() => void vi.spyOn(console, 'warn'));
 afterEach(() => {
@@ -159,6 +159,52 @@ describe('actorStep', () => {
       output: 2,
     });
     expect(await chain('c').step('a', actorStep(child)).run()).toBe(2);
+  });
+
+  it('stops the children of a machine that throws', async () => {
+    const { heard, logic } = listening();
+    const broken = createMachine({
+      invoke: { src: logic },
+      after: { 0: { actions: () => JSON.parse('') } },
+    });
+    const c = chain('c').step('a', actorStep(broken), { retry: { attempts: 2, delay: 0 } });
+    await expect(c.run()).rejects.toThrow(/JSON/);
+    expect(heard).toEqual(['start', 'stop', 'start', 'stop']);
+  });
+
+  it.each(['cancel', 'stop'])('unwinds a chain inside it first, at a %s', async (how) => {
+    const undone = [];
+    const undo = async (_, { path }) => (await idle(), undone.push(path));
+    const inner = fromChain(
+      chain('inner')
+        .step('charge', () => 1, { undo })
+        .waitFor('ok'),
+    );
+    const outer = chain('outer')
+      .step('first', () => 1, { undo: () => undone.push('first') })
+      .step('in', actorStep(inner));
+    const { root, job } = startApp(fromChain(outer, { onStop: 'cancel' }));
+    await idle();
+    if (how === 'cancel') job.send({ type: 'cancel' });
+    else root.stop();
+    expect(await runOf(job).result).toMatchObject({ status: 'cancelled', errors: [] });
+    expect(undone).toEqual(['charge', 'first']);
+  });
+
+  it('cancels a chain that its machine has invoked, also if the root is stopped', async () => {
+    const undo = vi.fn();
+    const inner = appOf(
+      fromChain(
+        chain('inner')
+          .step('charge', () => 1, { undo })
+          .waitFor('ok'),
+      ),
+    );
+    const { root } = startApp(fromChain(chain('outer').step('in', actorStep(inner))));
+    await idle();
+    root.stop();
+    await idle();
+    expect(undo).toHaveBeenCalledOnce();
   });
 
   it('can be called by itself, as in a unit test', async () => {

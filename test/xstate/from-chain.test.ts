@@ -103,6 +103,13 @@ describe('the actor of a chain', () => {
     expect([emitted[0].type, emitted.at(-1).type]).toEqual(['run.started', 'run.finished']);
   });
 
+  it('logs an answer that is refused', async () => {
+    const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
+    startApp(fromChain(order().checkout, { logger })).job.send({ type: 'answer' });
+    await idle();
+    expect(logger.warn.mock.calls[0][1]).toMatch(/no open wait undefined\. None is open/);
+  });
+
   it('is a run of its own each time, with options from its input', async () => {
     const logic = fromChain(
       chain('c').step('a', (_, ctx) => [ctx.runId, ctx.services]),
@@ -188,6 +195,32 @@ describe('an actor of a chain that is stopped', () => {
       );
       await idle();
     }
+  });
+
+  it('tells the logger of the app about an undo that fails', async () => {
+    const [logger, error] = [vi.fn(), new Error('no refund')];
+    const c = chain('c')
+      .step('a', () => 1, { undo: () => Promise.reject(error) })
+      .waitFor('b');
+    const { root } = startApp(fromChain(c), { logger });
+    await idle();
+    root.send({ type: 'BACK' });
+    await idle();
+    expect(logger.mock.calls).toEqual([[expect.stringMatching(/undo of "a" has failed/), error]]);
+  });
+
+  it('has unwound before the run that takes its place begins', async () => {
+    const [step, undo] = [vi.fn(), gate()];
+    const { root } = startApp(
+      fromChain(chain('c').step('a', step, { undo: undo.wait }).waitFor('b')),
+    );
+    await idle();
+    for (const type of ['BACK', 'AGAIN', 'BACK', 'AGAIN']) root.send({ type });
+    await idle();
+    expect(step).toHaveBeenCalledTimes(1);
+    undo.open();
+    await idle();
+    expect([step.mock.calls.length, undo.calls.length]).toEqual([2, 1]);
   });
 
   it('unwinds to the end, also if the root is stopped meanwhile', async () => {
