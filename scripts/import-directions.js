@@ -38,6 +38,7 @@ const USES = {
   inspector: ['outline'],
   kubernetes: ['ready-made'],
   node: ['inspector', 'ready-made', 'text', 'xstate'],
+  testing: ['text'],
   xstate: ['inspector'],
 };
 

@@ -28,3 +28,11 @@ export function after(clock: Clock, ms: number, callback: () => void): () => voi
   arm(ms);
   return () => clock.clearTimeout(handle);
 }
+
+/** Under this key a test clock takes word that the engine is busy, and gives what to call when that is over. */
+export const MARK_BUSY = Symbol.for('stepchart.markBusy');
+
+/** For engine work that takes more than microtasks, which a test clock must not run ahead of. */
+export const markBusy = (
+  clock: Clock & { [MARK_BUSY]?: () => () => void },
+): (() => void) | undefined => clock[MARK_BUSY]?.();

@@ -1,7 +1,7 @@
 /** What the port hands on of the model: the block tree, errors, and plain functions. None holds a run. */
 
 export { throwIfAborted } from './abort.js';
-export { after, systemClock, type Clock } from './clock.js';
+export { after, MARK_BUSY, markBusy, systemClock, type Clock } from './clock.js';
 export type {
   Context,
   DataOf,

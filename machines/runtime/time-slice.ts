@@ -6,7 +6,7 @@
  * as when a host drops the timers of a request that has ended. Stale numbers cost one needless yield.
  */
 
-import type { Clock } from '../model/clock.js';
+import { markBusy, type Clock } from '../model/clock.js';
 import { afterMacrotask, elapsed, hasFakeTimers, watchForMacrotask } from './event-loop.js';
 
 /** Two slices may follow one another before a timer has its chance, and 50 ms are promised. */
@@ -86,8 +86,10 @@ export class TimeShare {
   /** Calls back, after a macrotask or more, when `take` will succeed. */
   wait(callback: () => void): void {
     const left = currentSlice(elapsed());
+    const done = markBusy(this.#clock);
     left.waiters++;
     afterMacrotask(() => {
+      done?.();
       left.over = true;
       const now = elapsed();
       const slice = currentSlice(now);

@@ -9,6 +9,7 @@ import {
   show,
 } from '../../machines/port.js';
 import { chain, type AnyChain, type Chain } from '../core/index.js';
+import { suggest } from '../text/nearest.js';
 import { toBlocks, tryBuilding } from './blocks.js';
 import { chainFormat } from './chain-format.js';
 import type { ChainDocument } from './kinds/index.js';
@@ -16,7 +17,6 @@ import { copyData, mapValues, withoutUndefined } from './model/json.js';
 import type { Registry } from './model/registry.js';
 import type { Scope } from './model/scope.js';
 import type { Path } from './problems/error.js';
-import { suggest } from './problems/nearest.js';
 import { Problems } from './problems/problems.js';
 import { A_CODEC, lookUp } from './read/lookup.js';
 import { toAttempts, toFunction, toSchema } from './read/options.js';

@@ -7,10 +7,10 @@
 
 import * as z from 'zod';
 import { isPlainObject, list, quote } from '../../machines/port.js';
+import { nearest } from '../text/nearest.js';
 import { IGNORED, UNLIMITED } from './format/terms.js';
 import { found, mapValues } from './model/json.js';
 import type { Path } from './problems/error.js';
-import { nearest } from './problems/nearest.js';
 import type { Problems } from './problems/problems.js';
 import { fixForKey, keyMeant } from './unknown-key.js';
 

@@ -1,8 +1,8 @@
 /** What a key that the format does not have was meant to be. */
 
 import { quote } from '../../machines/port.js';
+import { nearest, suggest } from '../text/nearest.js';
 import { KINDS } from './kinds/index.js';
-import { nearest, suggest } from './problems/nearest.js';
 
 /** What other tools call our keys. */
 const ALSO_CALLED: Record<string, string[]> = {

@@ -5,6 +5,7 @@
 
 import * as YAML from 'yaml';
 import { isPlainObject, quote } from '../../machines/port.js';
+import { suggest } from '../text/nearest.js';
 import type { Position } from '../text/text-file.js';
 import type { Path } from './problems/error.js';
 import {
@@ -15,7 +16,6 @@ import {
   TOO_DEEP,
   TOO_MANY,
 } from './problems/limits.js';
-import { suggest } from './problems/nearest.js';
 import type { Problems, Spot } from './problems/problems.js';
 
 /** Offsets in the text. */

@@ -47,12 +47,17 @@ const longChain = (wrongAt?: number) =>
 
 describe('types', { timeout: 120_000 }, () => {
   // A line after @ts-expect-error that compiles is an error too, so each file holds both halves.
-  it.each(['steps.ts', 'blocks.ts', 'durable.ts', 'ready-made.ts', 'waits.ts', 'xstate.ts'])(
-    'accept and reject what %s says',
-    (name) => {
-      expect(errorsOf(name)).toEqual([]);
-    },
-  );
+  it.each([
+    'steps.ts',
+    'blocks.ts',
+    'durable.ts',
+    'ready-made.ts',
+    'waits.ts',
+    'xstate.ts',
+    'testing.ts',
+  ])('accept and reject what %s says', (name) => {
+    expect(errorsOf(name)).toEqual([]);
+  });
 
   it('hold through 100 blocks with nesting and schemas, and can be declared', () => {
     expect(errorsOf('long.ts', longChain(), { declaration: true })).toEqual([]);

@@ -1,5 +1,6 @@
 import {
   isError,
+  markBusy,
   messageOf,
   type Entry,
   type LiveRun,
@@ -110,6 +111,7 @@ export class StoreSaver implements Saver {
 
   async #writeAll(): Promise<void> {
     const waiters = this.#waiters;
+    const done = markBusy(this.#run.settings.clock);
     this.#waiters = [];
     try {
       const write = this.#write();
@@ -120,6 +122,8 @@ export class StoreSaver implements Saver {
       this.#run.abandon(error);
       for (const { reject } of [...waiters, ...this.#waiters]) reject?.(error);
       return;
+    } finally {
+      done?.();
     }
     this.#writing = false;
     for (const { resolve } of waiters) resolve();

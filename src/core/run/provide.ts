@@ -14,7 +14,7 @@ export function refuseUnknownActors(machine: AnyStateMachine, chain: string): An
       if (!actor || (Object.hasOwn(machine.implementations.actors, name) && !('config' in actor)))
         continue;
       throw new DefinitionError(
-        `The machine of chain ${quote(chain)} has no actor ${quote(name)} for provide() to replace: steps are not named actors. Have the step take what it calls from ctx.services, and pass a stand-in with toMachine({ services }).`,
+        `The machine of chain ${quote(chain)} has no actor ${quote(name)} for provide() to replace: steps are not named actors. Use mock(chain, { [path]: fn }) of "stepchart/testing", or pass a stand-in with toMachine({ services }).`,
       );
     }
     return refuseUnknownActors(provide(given), chain);

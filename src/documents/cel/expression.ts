@@ -2,9 +2,9 @@
 
 import type { ASTNode, ParseError } from '@marcbachmann/cel-js';
 import { messageOf, show, ValidationError } from '../../../machines/port.js';
+import { suggest } from '../../text/nearest.js';
 import type { Scope } from '../model/scope.js';
 import { showPath, type Path } from '../problems/error.js';
-import { suggest } from '../problems/nearest.js';
 import { environmentFor, VARIABLES, type Setting, type Variables } from './environment.js';
 import { fixAtLoad, fixAtRun } from './fixes.js';
 import { droppedKeys, loosen, nodesOf, resultsRead, textsGiven } from './syntax.js';

@@ -2,7 +2,7 @@
 
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { quote } from '../../../machines/port.js';
-import { nearest, suggest } from '../problems/nearest.js';
+import { nearest, suggest } from '../../text/nearest.js';
 import { environmentFor, VARIABLES, type Setting } from './environment.js';
 
 interface Failure {

@@ -5,9 +5,9 @@
 
 import * as z from 'zod';
 import { isPlainObject, messageOf, quote, type Schema } from '../../../machines/port.js';
+import { suggest } from '../../text/nearest.js';
 import { mapValues } from '../model/json.js';
 import type { Path } from '../problems/error.js';
-import { suggest } from '../problems/nearest.js';
 import type { Problems } from '../problems/problems.js';
 import * as t from './terms.js';
 

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { isPlainObject, quote, soleBody, type FlowBlock } from '../../../machines/port.js';
 import { MAX_VISITS } from '../../core/index.js';
+import { suggest } from '../../text/nearest.js';
 import * as t from '../format/terms.js';
 import { either, may, must } from '../format/terms.js';
 import type { Count, Question } from '../model/document.js';
 import type { Path } from '../problems/error.js';
-import { suggest } from '../problems/nearest.js';
 import type { Problems } from '../problems/problems.js';
 import { toChoice } from '../read/callbacks.js';
 import { toCount } from '../read/options.js';

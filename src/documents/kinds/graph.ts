@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { quote, soleBody, toVertices, type GraphBlock } from '../../../machines/port.js';
+import { suggest } from '../../text/nearest.js';
 import * as t from '../format/terms.js';
 import { either, may, must } from '../format/terms.js';
 import type { Path } from '../problems/error.js';
-import { suggest } from '../problems/nearest.js';
 import type { Problems } from '../problems/problems.js';
 import { eachOf } from '../read/options.js';
 import type { BlockDocument } from './index.js';

@@ -13,12 +13,12 @@ import {
   type StepContext,
 } from '../../../machines/port.js';
 import { bodyOf } from '../../core/index.js';
+import { suggest } from '../../text/nearest.js';
 import { stepVariables } from '../cel/environment.js';
 import type { Use } from '../model/document.js';
 import { isFactory, isSchema, plainFactory, type Factory } from '../model/registry.js';
 import type { Scope } from '../model/scope.js';
 import { showPath, type Path } from '../problems/error.js';
-import { suggest } from '../problems/nearest.js';
 import { parseParams } from './params.js';
 import { fillIn, toTemplate, type Template } from './template.js';
 

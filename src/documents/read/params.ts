@@ -2,8 +2,8 @@
 
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { isPlainObject, isThenable, quote, type Schema } from '../../../machines/port.js';
+import { nearest, suggest } from '../../text/nearest.js';
 import type { Path } from '../problems/error.js';
-import { nearest, suggest } from '../problems/nearest.js';
 import type { Problems } from '../problems/problems.js';
 
 interface Params {

@@ -1,4 +1,4 @@
-import { list, quote } from '../../../machines/port.js';
+import { list, quote } from '../../machines/port.js';
 
 /** Longer names are compared by their beginning, and longer lists by their first names. */
 const COMPARED_LENGTH = 40;
