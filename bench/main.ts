@@ -1,6 +1,7 @@
 /** Measures each figure whose name contains the filter, and exits 1 on a miss: npm run bench -- [filter] */
 
 import { createRequire } from 'node:module';
+import { EXPLORE, timeExplore } from './explore.js';
 import { MEMORY, SPEED } from './limits.js';
 import { describeMachine } from './machine.js';
 import { sampleHeap } from './memory.js';
@@ -14,10 +15,13 @@ const wanted = ({ name }: { name: string }): boolean =>
   name.toLowerCase().includes(filter.toLowerCase());
 const speed = SPEED.filter(wanted);
 const memory = MEMORY.filter(wanted);
+const explored = EXPLORE.filter(wanted);
 const workers = WORKERS.filter(wanted);
 
-if (speed.length + memory.length + workers.length === 0) {
-  const names = [...SPEED, ...MEMORY, ...WORKERS].map(({ name }) => `\n  ${name}`).join('');
+if (speed.length + memory.length + explored.length + workers.length === 0) {
+  const names = [...SPEED, ...MEMORY, ...EXPLORE, ...WORKERS]
+    .map(({ name }) => `\n  ${name}`)
+    .join('');
   console.error(`No benchmark has "${filter}" in its name. They are:${names}`);
   process.exit(1);
 }
@@ -48,6 +52,11 @@ Memory: heap after collection, from the first of ten samples to the highest.
 Workers: runs of five steps, stored in PostgreSQL, from start to result.
 `);
 printRow('Benchmark', 'Measured', 'Figure', 'Limit', 'Holds');
+
+for (const { name, steps, limit } of explored) {
+  const { scenarios, seconds } = await timeExplore(steps);
+  judge(name, `${scenarios} scenarios`, seconds, limit, ' s');
+}
 
 const rounds: [Workload, Round][] = [];
 for (const workload of new Set(speed.flatMap((each) => [each.against, each.workload]))) {

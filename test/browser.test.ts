@@ -33,6 +33,27 @@ describeWith('Chromium', 'the bundled core in a browser', (executablePath) => {
     return { page, errors, shown };
   }
 
+  it('explores a chain, and lets a month pass', { timeout: TIMEOUT }, async () => {
+    const { errors, shown } = await openPage(`
+      import { chain } from 'stepchart';
+      import { explore, testClock } from 'stepchart/testing';
+
+      (async () => {
+        const clock = testClock();
+        const run = chain('c').sleep('nap', '30d').start(0, { clock });
+        await clock.advance('30d');
+        const { scenario } = await explore(() => {
+          let calls = 0;
+          return { chain: chain('c').step('a', () => ++calls), check: () => calls < 2 };
+        }).catch((error) => error);
+        document.querySelector('output').textContent = JSON.stringify([run.getSnapshot().status, scenario]);
+      })();
+    `);
+
+    expect(await shown()).toEqual(['completed', '["crash at a#1"]']);
+    expect(errors).toEqual([]);
+  });
+
   it('retries a step until it succeeds', { timeout: TIMEOUT }, async () => {
     const { errors, shown } = await openPage(`
       import { chain } from 'stepchart';

@@ -23,8 +23,10 @@ import { command, showRun, startInspector } from 'stepchart/node';
 import { traceRun } from 'stepchart/otel';
 import { createQueue } from 'stepchart/queue';
 import { useChain, useRun } from 'stepchart/react';
+import { explore, mock, testClock } from 'stepchart/testing';
 import { atLeast, cached, throttled } from 'stepchart/wrappers';
-import { withValues } from 'stepchart/xstate';
+import { actorStep, fromChain, runOf, withValues } from 'stepchart/xstate';
+import { createActor, fromPromise, setup } from 'xstate';
 import * as z from 'zod';
 
 const Order = z.object({ id: z.string(), total: z.number() });
@@ -151,6 +153,20 @@ export const remote = (of: Client) => of.start(raced, { id: 'a', total: 1 });
 export const remoteResult = (of: Client) => of.get(raced, 'id').result();
 export const traced = traceRun(run);
 export const observer = withValues(() => undefined);
+export const logic = fromChain(raced);
+export const app = setup({ actors: { logic } }).createMachine({});
+export const runOfActor = runOf(createActor(logic, { input: { id: 'a', total: 1 } }));
+export const asStep = actorStep(
+  fromPromise(() => Promise.resolve(1)),
+  { input: (id: string) => id },
+);
+export const mocked = mock(total, { total: () => 1 });
+export const clock = testClock();
+export const explored = explore(() => ({
+  chain: mocked,
+  input: { id: 'a', total: 1 },
+  check: () => true,
+}));
 export const shown = showRun(run);
 export const inspector = async () => ({ ...(await startInspector()) });
 export const pass = reconcile(total, { id: 'a', total: 1 }, { generation: 1, save: () => 0 });

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { chain, memoryStore } from 'stepchart';
+import { explore, testClock } from 'stepchart/testing';
 import { busy, cases, expectEqual, outputOf } from './cases.js';
 
 // Jest is installed only in the project that runs this.
@@ -16,6 +17,19 @@ declare const jest: {
 afterEach(() => void jest.useRealTimers());
 
 for (const [name, run] of Object.entries(cases)) test(name, run);
+
+test('explore and the test clock work, also under fake timers', async () => {
+  jest.useFakeTimers();
+  const clock = testClock();
+  const run = chain('nap').sleep('month', '30d').start(undefined, { clock });
+  await clock.advance('30d');
+  expectEqual(run.getSnapshot().status, 'completed');
+  const found = await explore(() => {
+    let calls = 0;
+    return { chain: chain('c').step('a', () => ++calls), check: () => calls < 2 };
+  }).catch((error: { scenario: string }) => error.scenario);
+  expectEqual(found, '["crash at a#1"]');
+});
 
 // Jest runs tests in a realm of their own, where an error of Node's is not `instanceof Error`.
 for (const [name, read] of Object.entries<(path: string) => unknown>({ readFile, readFileSync })) {
