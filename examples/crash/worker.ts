@@ -17,6 +17,7 @@ const store = sqliteStore(db);
 
 const realBank = openBank(join(folder, 'bank.db'));
 const bank: Bank = {
+  ...realBank,
   transfer(key, account, amount) {
     const isNew = realBank.transfer(key, account, amount);
     // The worst moment: the money has moved, and the run does not know.

@@ -19,6 +19,12 @@ export class Books {
     await appendFile(this.file, `${JSON.stringify({ key, account, change })}\n`);
   }
 
+  /** Posts the opposite of the entry with this key, once, and only if there is such an entry. */
+  async reverse(key: string): Promise<void> {
+    const entry = (await this.entries()).find((each) => each.key === key);
+    if (entry) await this.post(`${key} reversed`, entry.account, -entry.change);
+  }
+
   async balances(): Promise<Record<string, number>> {
     const balances: Record<string, number> = {};
     for (const { account, change } of await this.entries()) {

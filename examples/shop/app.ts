@@ -8,7 +8,7 @@ export const createApp = (services: Services) =>
       context: {} as { tries: number; at?: string },
       events: {} as { type: 'BUY'; id: string; total: number } | { type: 'BACK' },
     },
-    // With such an id, the charge of one try has the same key in any process, and that of the next another.
+    // With such an id, the charge of one try has the same reference in any process, and that of the next another.
     actors: {
       checkout: fromChain(checkout, ({ input }) => ({ id: `${input.id}-${input.try}`, services })),
     },
