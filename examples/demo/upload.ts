@@ -3,7 +3,7 @@
  * way to the server are services.
  */
 
-import { chain, fail, type StepContext } from 'stepchart';
+import { chain, fail, type CleanupOutcome, type StepContext } from 'stepchart';
 import * as z from 'zod';
 import type { Upload } from './shelf.js';
 
@@ -28,12 +28,14 @@ type Context = StepContext<{ services: Services }>;
 /** No answer, or one that is worth another try. */
 class UnavailableError extends Error {}
 
-const retry = { attempts: 4, delay: '800ms', factor: 1.5, on: UnavailableError } as const;
+/** For a removal: to give up on one leaves a file behind. */
+const anyError = { attempts: 4, delay: '800ms', factor: 1.5 } as const;
+const retry = { ...anyError, on: UnavailableError } as const;
 
 const PARTS = 8;
 const SMALLEST_PART = 16_000;
 
-/** A cancel, a rejection or a failure undoes each `reserve`, which leaves nothing on the server. */
+/** A cancel, a rejection or a failure takes back each `reserve`, which leaves nothing on the server. */
 export const upload = chain('upload')
   // As data, the files are in the snapshot of a restored run too.
   .withData({ files: [] as FileInfo[] })
@@ -42,7 +44,11 @@ export const upload = chain('upload')
     'files',
     (c) =>
       c
-        .step('reserve', reserve, { retry, undo: { run: remove, retry } })
+        .step('reserve', reserve, {
+          retry,
+          undo: { run: remove, retry: anyError },
+          cleanup: { run: removeIfUnsure, retry: anyError },
+        })
         .tap('send', send, { retry })
         .tap('verify', verify, { retry }),
     { items: filesOf, concurrency: 2, into: 'staged' },
@@ -61,17 +67,26 @@ function filesOf(_: unknown, { data }: { data: { files: FileInfo[] } }): FileInf
   return data.files;
 }
 
-/** It takes no signal: a cancel lets it finish, so that what it made is known and can be undone. */
+/** The same for every attempt of a step and for its hooks, so a retry cannot leave a second upload. */
+function urlOf({ runId, path }: Context): string {
+  return `/uploads/${encodeURIComponent(`${runId}:${path}`)}`;
+}
+
+/** It takes no signal: a cancel lets it finish, so that it cannot reach the server after the removal. */
 async function reserve(file: FileInfo, ctx: Context): Promise<Reserved> {
-  // Every attempt has the same key, so a retry cannot leave a second upload on the server.
-  const url = `/uploads/${encodeURIComponent(ctx.key)}`;
+  const url = urlOf(ctx);
   const body = JSON.stringify({ name: file.name, size: file.size });
   await request(ctx, url, { method: 'PUT', body });
   return { ...file, url };
 }
 
-async function remove({ url }: Reserved, ctx: Context): Promise<void> {
-  await request(ctx, url, { method: 'DELETE', signal: ctx.signal });
+async function remove(_: unknown, ctx: Context): Promise<void> {
+  await request(ctx, urlOf(ctx), { method: 'DELETE', signal: ctx.signal });
+}
+
+/** A `reserve` that did not complete gets no undo, yet it may be only the reply that was lost. */
+async function removeIfUnsure({ status }: CleanupOutcome, ctx: Context): Promise<void> {
+  if (status !== 'completed') await remove(undefined, ctx);
 }
 
 /** Each attempt goes on from what the server has already. */

@@ -24,7 +24,7 @@ function wordsFor({ status, waiting: [wait], steps, result }: RunView): Words {
     return ['bad', 'Stopped', `The upload could not be saved. ${result.error?.message ?? ''}`];
   }
   if (result) {
-    const left = result.errors.some(({ hook }) => hook === 'undo');
+    const left = result.errors.some(({ hook }) => hook !== undefined);
     const rollback = left ? 'Some files could not be removed.' : 'The upload was rolled back.';
     if (result.status !== 'failed') return ['quiet', 'Cancelled', rollback];
     const { error } = result;
