@@ -36,8 +36,9 @@ export class Injector implements Interceptor {
     if (!block?.block.kind.isCall || block.attempts.phase !== 'attempting')
       return this.#calls.hold(block, work);
     const { path, hook, attempts } = block;
-    const allowed = block.block.policy.retry?.attempts ?? 1;
-    const mayFail = !hook || attempts.number < allowed;
+    const { attempts: allowed = 1, on } = block.block.policy.retry ?? {};
+    // A `retry.on` may make any attempt the last.
+    const mayFail = !hook || (attempts.number < allowed && !on);
     const [point, fault] = this.#reach(
       path,
       hook?.kind ?? 'step',

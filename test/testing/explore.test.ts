@@ -87,7 +87,10 @@ describe('explore', { timeout: 60_000 }, () => {
   it('never makes a hook fail for good, and lets an endless retry through', async () => {
     const cleanup = { run: fine, retry: 2 };
     const c = chain('c')
-      .step('a', same, { cleanup: fine, retry: { attempts: Infinity, delay: 1 } })
+      .step('a', same, {
+        cleanup: { run: fine, retry: { attempts: 2, on: TypeError } },
+        retry: { attempts: Infinity, delay: 1 },
+      })
       .step('b', same, { cleanup, retry: { attempts: Infinity } });
     await explore(() => ({ chain: c, check: ({ status }) => status === 'completed' }), {
       faults: ['fail', 'lost'],
