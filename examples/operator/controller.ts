@@ -6,7 +6,7 @@ import { reconcile } from 'stepchart/kubernetes';
 import { hasCode, MERGE_PATCH, saverOf, type Site } from './sites.js';
 
 // Each is a `tap`, so that it gets the Site whether or not those before it were passed over.
-const rollOut = chain<Site>('site')
+export const rollOut = chain<Site>('site')
   .withServices<{ apps: AppsV1Api }>()
   .tap('valid', ({ spec }) => {
     if (spec.image.endsWith(':latest')) fail('Name a version of the image, not "latest".');
