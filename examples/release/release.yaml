@@ -52,14 +52,32 @@ steps:
       with:
         folder: *folder
         version: { $cel: results.manifest.version }
+    # A write that failed gets no undo, but may have changed the file.
+    cleanup:
+      use: writeVersion
+      with:
+        folder: *folder
+        version:
+          $cel: "input.body == 'completed' ? results.next : results.manifest.version"
 
   - name: publish
     use: archive
     with:
       folder: *folder
-      shelf: { $cel: chainInput.shelf }
-      file:
+      shelf: &shelf { $cel: chainInput.shelf }
+      file: &file
         $cel: results.manifest.name + '-' + results.next + '.tgz'
+      draft: &draft { $cel: runId + '.draft' }
+    undo:
+      use: unshelve
+      with: { shelf: *shelf, file: *file }
+    cleanup:
+      use: tidyShelf
+      with:
+        shelf: *shelf
+        file: *file
+        draft: *draft
+        keep: { $cel: input.status == 'completed' }
 
   - name: summary
     value:
