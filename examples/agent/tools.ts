@@ -31,7 +31,8 @@ export async function hash(memory: Memory): Promise<Memory> {
 export async function remove(answered: Memory & { approved: boolean }): Promise<Memory> {
   const { approved, ...memory } = answered;
   const file = chosenFile(memory);
-  if (approved) await rm(join(memory.folder, file));
+  // The file is gone already if this call repeats one that a crash cut off.
+  if (approved) await rm(join(memory.folder, file), { force: true });
   return { ...memory, decided: { ...memory.decided, [file]: approved ? 'removed' : 'kept' } };
 }
 
