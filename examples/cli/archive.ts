@@ -3,8 +3,8 @@
  * npx stepchart run examples/cli/archive.ts --input '{"folder": "logs", "days": 30}'
  */
 
-import { createReadStream, createWriteStream, existsSync } from 'node:fs';
-import { readdir, rm, stat } from 'node:fs/promises';
+import { createReadStream, existsSync } from 'node:fs';
+import { open, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
@@ -28,12 +28,8 @@ async function findOld({ folder, days }: z.output<typeof input>): Promise<string
 
 async function compress(file: string, { signal, report }: StepContext): Promise<string> {
   report({ message: file });
-  await pipeline(createReadStream(file), createGzip(), createWriteStream(`${file}.gz`), {
-    signal,
-  }).catch(async (error: unknown) => {
-    await rm(`${file}.gz`, { force: true });
-    throw error;
-  });
+  const copy = await open(`${file}.gz`, 'w');
+  await pipeline(createReadStream(file), createGzip(), copy.createWriteStream(), { signal });
   return file;
 }
 
@@ -47,7 +43,17 @@ export default chain('archive', { input })
     const files = await findOld(job);
     return files.length > 0 ? files : finish([]);
   })
-  .forEach('logs', (c) => c.step('compress', compress, { undo: discardCopy }), { concurrency: 4 })
+  .forEach(
+    'logs',
+    (c) =>
+      c.step('compress', compress, {
+        undo: discardCopy,
+        // A step that did not complete gets no undo, but may have written some or all of its copy.
+        cleanup: ({ status }, { results, index }) =>
+          status === 'completed' || discardCopy(results.find[index!]!),
+      }),
+    { concurrency: 4 },
+  )
   .waitFor('approval', {
     schema: z.boolean(),
     prompt: (files) => `Logs compressed: ${files.length}. Delete the originals?`,
