@@ -1,11 +1,11 @@
 /** The steps that work on this machine's disk. */
 
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { fail, type CleanupOutcome, type StepContext } from 'stepchart';
+import { fail, type StepContext } from 'stepchart';
 import { create } from 'tar';
 import { checksum, type Checksum } from './checksum.js';
 
@@ -52,14 +52,19 @@ async function requireFolder(folder: string): Promise<void> {
   if (!found.isDirectory()) fail(`"${folder}" is a file, not a folder. ${fix}`);
 }
 
-export function makeTempFolder(): Promise<string> {
-  return mkdtemp(join(tmpdir(), 'stepchart-archive-'));
+/** Named after the run, so that the cleanup finds it even if the step that made it did not complete. */
+function tempFolderOf({ runId }: StepContext): string {
+  return join(tmpdir(), `stepchart-archive-${encodeURIComponent(runId)}`);
 }
 
-export async function removeTempFolder({
-  output,
-}: CleanupOutcome<{ temp: string }>): Promise<void> {
-  if (output) await rm(output.temp, { recursive: true, force: true });
+export async function makeTempFolder(_: unknown, ctx: StepContext): Promise<string> {
+  await removeTempFolder(_, ctx);
+  await mkdir(tempFolderOf(ctx), { mode: 0o700 });
+  return tempFolderOf(ctx);
+}
+
+export function removeTempFolder(_: unknown, ctx: StepContext): Promise<void> {
+  return rm(tempFolderOf(ctx), { recursive: true, force: true, maxRetries: 3 });
 }
 
 export async function pack(

@@ -1,7 +1,7 @@
 import { chain } from 'stepchart';
 import * as z from 'zod';
 import { makeTempFolder, pack, removeTempFolder, scan } from './archive.js';
-import { deleteUpload, upload, UnavailableError, verify } from './remote.js';
+import { deleteStrayUpload, deleteUpload, upload, UnavailableError, verify } from './remote.js';
 
 export const backup = chain('backup', { input: z.object({ folder: z.string().min(1) }) })
   .withServices<{ server: URL }>()
@@ -16,6 +16,7 @@ export const backup = chain('backup', { input: z.object({ folder: z.string().min
           retry: { attempts: 5, delay: '1s', factor: 2, on: UnavailableError },
           timeout: '5m',
           undo: deleteUpload,
+          cleanup: { run: deleteStrayUpload, timeout: '30s' },
         })
         .step('verify', verify),
   });

@@ -1,7 +1,7 @@
 /** The steps that talk to the backup server. */
 
 import { openAsBlob } from 'node:fs';
-import { fail, type StepContext } from 'stepchart';
+import { fail, type CleanupOutcome, type StepContext } from 'stepchart';
 import type { Archive } from './archive.js';
 import { checksum, type Checksum } from './checksum.js';
 
@@ -14,16 +14,25 @@ export interface Upload extends Checksum {
 /** The one answer that is worth another try. */
 export class UnavailableError extends Error {}
 
+/** The same for every attempt and hook of the step, so a retry cannot leave a second copy. */
+function urlOf({ runId, path, services }: Context): string {
+  return new URL(encodeURIComponent(`${runId}:${path}`), services.server).href;
+}
+
 export async function upload({ path, bytes, sha256 }: Archive, ctx: Context): Promise<Upload> {
-  // Every attempt has the same key, so a retry cannot leave a second copy on the server.
-  const url = new URL(encodeURIComponent(ctx.key), ctx.services.server).href;
+  const url = urlOf(ctx);
   await request(url, { method: 'PUT', body: await openAsBlob(path), signal: ctx.signal });
   ctx.report({ message: `stored on ${ctx.services.server.host}` });
   return { url, bytes, sha256 };
 }
 
-export async function deleteUpload({ url }: Upload, { signal }: Context): Promise<void> {
-  await request(url, { method: 'DELETE', signal });
+export async function deleteUpload(_: unknown, ctx: Context): Promise<void> {
+  await request(urlOf(ctx), { method: 'DELETE', signal: ctx.signal });
+}
+
+/** An upload that failed or was cancelled gets no undo, but may have reached the server. */
+export async function deleteStrayUpload(outcome: CleanupOutcome, ctx: Context): Promise<void> {
+  if (outcome.status !== 'completed') await deleteUpload(outcome, ctx);
 }
 
 export async function verify(sent: Upload, { signal, report }: Context): Promise<Upload> {
@@ -37,7 +46,7 @@ export async function verify(sent: Upload, { signal, report }: Context): Promise
 async function request(url: string, init: RequestInit): Promise<Response> {
   // If it may have to follow a redirect, fetch keeps the whole body in memory.
   const response = await fetch(url, { ...init, redirect: 'error' });
-  if (response.ok) return response;
+  if (response.ok || (init.method === 'DELETE' && response.status === 404)) return response;
   const answer = `the server answered ${response.status} ${response.statusText}`;
   throw response.status === 503 ? new UnavailableError(answer) : new Error(answer);
 }
