@@ -1,11 +1,23 @@
 /** Downloads a package, unpacks it, runs its check, and tells the server what came of that. */
 
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { chain } from 'stepchart';
+import { chain, type StepContext } from 'stepchart';
 import { http } from 'stepchart/http';
 import { command, CommandError } from 'stepchart/node';
+
+/** Named after the run, so that the cleanup finds it even if the step that made it did not complete. */
+const folderOf = ({ runId }: StepContext) =>
+  join(tmpdir(), `stepchart-verify-${encodeURIComponent(runId)}`);
+const removeFolder = (_: unknown, ctx: StepContext) =>
+  rm(folderOf(ctx), { recursive: true, force: true });
+
+async function makeFolder(_: unknown, ctx: StepContext): Promise<string> {
+  await removeFolder(_, ctx);
+  await mkdir(folderOf(ctx), { mode: 0o700 });
+  return folderOf(ctx);
+}
 
 export const verify = chain<URL>('verify', { defaults: { timeout: '30s' } })
   .step(
@@ -13,9 +25,7 @@ export const verify = chain<URL>('verify', { defaults: { timeout: '30s' } })
     http((url) => ({ url, read: 'bytes' })),
     { retry: { attempts: 3, delay: '50ms' } },
   )
-  .step('folder', () => mkdtemp(join(tmpdir(), 'stepchart-verify-')), {
-    cleanup: ({ output }) => output && rm(output, { recursive: true }),
-  })
+  .step('folder', makeFolder, { cleanup: removeFolder })
   .tap(
     'unpack',
     command((cwd, { results }) => ({
