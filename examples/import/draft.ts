@@ -1,44 +1,38 @@
-import { mkdir, open, rename, rm, type FileHandle } from 'node:fs/promises';
+/**
+ * A draft is written beside its target and renamed last, so the target is never half written.
+ * Each function may be called again after a crash.
+ */
+
+import { mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
-const BATCH = 64 * 1024;
+export const draftOf = (target: string, id: string): string => `${target}.${id}.draft`;
 
-/** A file that is written beside its target and renamed last, so a failed import changes nothing. */
-export class Draft {
-  private unwritten = '';
+export async function begin(draft: string): Promise<string> {
+  await mkdir(dirname(draft), { recursive: true });
+  await writeFile(draft, '');
+  return draft;
+}
 
-  private constructor(
-    private readonly file: FileHandle,
-    private readonly path: string,
-    private readonly target: string,
-  ) {}
-
-  static async open(target: string, id: string): Promise<Draft> {
-    await mkdir(dirname(target), { recursive: true });
-    const path = `${target}.${id}.draft`;
-    return new Draft(await open(path, 'ax'), path, target);
+/** Unlike an append, a repeat of this only overwrites itself. Gives the number of bytes. */
+export async function writeAt(draft: string, position: number, text: string): Promise<number> {
+  const file = await open(draft, 'r+');
+  try {
+    const { bytesWritten } = await file.write(text, position);
+    if (bytesWritten < Buffer.byteLength(text)) throw new Error(`"${draft}" has no more room.`);
+    return bytesWritten;
+  } finally {
+    await file.close();
   }
+}
 
-  async append(text: string): Promise<void> {
-    this.unwritten += text;
-    if (this.unwritten.length >= BATCH) await this.flush();
-  }
+export async function publish(draft: string, target: string): Promise<void> {
+  await rename(draft, target).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+  });
+}
 
-  async publish(): Promise<void> {
-    await this.flush();
-    await this.file.close();
-    await rename(this.path, this.target);
-  }
-
-  /** Does nothing once the draft has been published. */
-  async discard(): Promise<void> {
-    await this.file.close();
-    await rm(this.path, { force: true });
-  }
-
-  private flush(): Promise<void> {
-    const text = this.unwritten;
-    this.unwritten = '';
-    return this.file.appendFile(text);
-  }
+/** Does nothing once the draft has been published. */
+export function discard(draft: string): Promise<void> {
+  return rm(draft, { force: true });
 }
