@@ -17,7 +17,7 @@ const isInRace = (block: BlockView | undefined): boolean =>
 
 /**
  * The calls of user code that are under way in a scenario. They run side by side, and the run hears their
- * outcomes in the order they began, so that what follows does not depend on how long each took.
+ * outcomes once all have ended, in the order they began, so that what follows does not depend on how long each took.
  */
 export class Calls {
   readonly #clock: ManualClock;
@@ -34,7 +34,16 @@ export class Calls {
   }
 
   get waitForClock(): boolean {
-    return this.#held.some(({ timers }) => timers.some((timer) => this.#clock.isSet(timer)));
+    return !this.#anyWorks && this.#held.some((held) => this.#waitsForClock(held));
+  }
+
+  /** Meanwhile nothing may happen that aborts it, since whether that came in time would be chance. */
+  get #anyWorks(): boolean {
+    return this.#held.some((held) => !held.deliver && !held.races && !this.#waitsForClock(held));
+  }
+
+  #waitsForClock({ timers }: Held): boolean {
+    return timers.some((timer) => this.#clock.isSet(timer));
   }
 
   noteTimer(timer: unknown): unknown {
@@ -69,6 +78,7 @@ export class Calls {
 
   /** Returns false if no outcome is due. */
   deliverNext(): boolean {
+    if (this.#anyWorks) return false;
     const first = this.#held.find(({ races }) => !races);
     const next = this.#held.find((held) => held.deliver && (held.races || held === first));
     this.#held = this.#held.filter((held) => held !== next);

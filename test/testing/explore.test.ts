@@ -139,7 +139,7 @@ describe('explore', { timeout: 60_000 }, () => {
       await explore(() => {
         const calls: string[] = [];
         const arm = (ms) => (c) => {
-          const call = (_, { path }) => (calls.push(path), sleep(ms));
+          const call = (_, { path, signal }) => (calls.push(path), sleep(ms, 0, { signal }));
           return c.step('x', call, { undo: call }).step('y', call);
         };
         const c = chain('c').parallel('p', { a: arm(delays[0]), b: arm(delays[1]) });
