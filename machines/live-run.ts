@@ -87,8 +87,7 @@ export class LiveRun {
 
   /** Some work runs, or is about to. */
   get isWorking(): boolean {
-    const { working, queued, pulling } = this.#state.activity;
-    return working + queued + pulling > 0;
+    return this.#state.activity.isWorking;
   }
 
   /** Only a timer or an answer will move it on. */
@@ -250,7 +249,7 @@ type RecordView = Pick<
   | 'intercept'
   | 'belongTo'
   | 'listenerThrew'
-  | 'log'
+  | 'answerRefused'
 > & {
   readonly steps: Pick<StepList, 'view'>;
   readonly open: Iterable<BlockView> & { has(block: BlockView): boolean };

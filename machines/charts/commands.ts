@@ -4,7 +4,6 @@
  */
 
 import type { AnyEventObject } from 'xstate';
-import { messageOf } from '../model/wording.js';
 import { CURSOR, type ChartContext, type Cursor } from '../runtime/cursor.js';
 import { isPlainObject } from '../runtime/data.js';
 import type { Edit } from '../runtime/debugger.js';
@@ -55,9 +54,9 @@ const COMMANDS: { readonly [Event in ChainEvent as Event['type']]: Command<Event
     carryOut(run, event) {
       const answer = (event as { [ANSWER_BY]?: () => void })[ANSWER_BY];
       if (answer) return answer();
-      run.waits.answer(event.path, event.value).catch((err: unknown) => {
-        run.record.log('warn', { step: event.path, error: messageOf(err), err }, messageOf(err));
-      });
+      run.waits
+        .answer(event.path, event.value)
+        .catch((error: unknown) => run.record.answerRefused(event.path, error));
     },
   },
 };

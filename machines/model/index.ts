@@ -76,6 +76,7 @@ export { onAbort } from './shared-signal.js';
 export { andThen, dropPromise, isThenable, type MaybePromise } from './thenable.js';
 export { wasThrown } from './thrown.js';
 export {
+  bodiesOf,
   createBody,
   fallbackBody,
   isLeaf,

@@ -165,3 +165,9 @@ export const soleBody = ({ inner }: Block): Body => (inner[0] as Inner).body;
 export function fallbackBody({ fallback }: Policy): Body | undefined {
   return typeof fallback === 'object' ? fallback : undefined;
 }
+
+/** Those that it holds, and the chain that it falls back on. */
+export function bodiesOf({ inner, policy }: Block): readonly Inner[] {
+  const body = fallbackBody(policy);
+  return body ? [...inner, { arm: 'fallback', body }] : inner;
+}

@@ -13,8 +13,12 @@ export class Activity {
   /** Those of the waits that show only once a store has them. */
   opening = 0;
 
+  get isWorking(): boolean {
+    return this.working + this.queued + this.pulling > 0;
+  }
+
   get onlyWaits(): boolean {
-    return this.working + this.queued + this.pulling === 0 && this.waiting > 0;
+    return !this.isWorking && this.waiting > 0;
   }
 
   begin(count: Count): void {

@@ -175,6 +175,12 @@ export class RunRecord {
     this.#moves.afterwards(() => writeLine(logger, level, { chain, runId, ...fields }, message));
   }
 
+  /** For an answer that came as an event, whose sender has no promise to hear it from. */
+  answerRefused(step: string, err: unknown): void {
+    const error = messageOf(err);
+    this.log('warn', { step, error, err }, error);
+  }
+
   listenerThrew(err: unknown): void {
     const error = messageOf(err);
     this.log('error', { error, err }, `A listener of the run threw: ${error}`);

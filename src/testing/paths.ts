@@ -1,8 +1,8 @@
 /** Paths as a test writes them, where an index may be left out. */
 
 import {
+  bodiesOf,
   escapeName,
-  fallbackBody,
   joinPath,
   splitPath,
   type Block,
@@ -48,11 +48,9 @@ export const armPath = (path: string, arm: string | undefined): string =>
 export function blocksOf(body: Body, base = ''): [path: string, block: Block][] {
   return body.blocks.flatMap((block): [string, Block][] => {
     const path = joinPath(base, block.segment);
-    const fallback = fallbackBody(block.policy);
-    const bodies = fallback ? [...block.inner, { arm: 'fallback', body: fallback }] : block.inner;
     return [
       [path, block],
-      ...bodies.flatMap(({ arm, body }) => blocksOf(body, armPath(path, arm))),
+      ...bodiesOf(block).flatMap(({ arm, body }) => blocksOf(body, armPath(path, arm))),
     ];
   });
 }

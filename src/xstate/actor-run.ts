@@ -1,13 +1,8 @@
 import type { AnyActorScope, Snapshot } from 'xstate';
-import {
-  messageOf,
-  quote,
-  snapshotOf,
-  type LiveRun,
-  type RunSnapshot,
-} from '../../machines/port.js';
+import { quote, snapshotOf, type LiveRun, type RunSnapshot } from '../../machines/port.js';
 import {
   createHandle,
+  ENDED as ENDED_STATUSES,
   liveRunOf,
   prepareRestore,
   prepareRun,
@@ -22,8 +17,6 @@ import type { ActorOptions, Setup } from './setup.js';
 type Source = { readonly input: unknown } | { readonly checkpoint: string | undefined };
 
 type Ending = Partial<Snapshot<unknown>>;
-
-const ENDED_STATUSES = ['completed', 'failed', 'cancelled'];
 
 const NO_RUN: RunSnapshot = {
   status: 'failed',
@@ -119,8 +112,7 @@ export class ActorRun {
     else if (command.type === 'cancel') run?.cancel(command.reason);
     else if (command.type === 'answer') {
       run?.answer(command.path, command.value).catch((error: unknown) => {
-        const message = messageOf(error);
-        this.#live?.record.log('warn', { step: command.path, error: message, err: error }, message);
+        this.#live?.record.answerRefused(command.path, error);
         this.#scope.emit({ type: 'command.refused', event: command, error });
       });
     }

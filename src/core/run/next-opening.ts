@@ -2,14 +2,14 @@
 
 import {
   AnswerError,
-  fallbackBody,
+  bodiesOf,
   list,
   onAbort,
   quote,
   type Block,
   type Body,
-  type OpenWait,
   type LiveRun,
+  type OpenWait,
 } from '../../../machines/port.js';
 import * as is from '../check/rules.js';
 import { RUN, runSubject } from '../options/run.js';
@@ -19,10 +19,7 @@ function blocksIn(root: Body): Block[] {
   // The loop also meets what is added to the set.
   const bodies = new Set([root]);
   for (const { blocks } of bodies) {
-    for (const { inner, policy } of blocks) {
-      for (const { body } of inner) bodies.add(body);
-      bodies.add(fallbackBody(policy) ?? root);
-    }
+    for (const { body } of blocks.flatMap(bodiesOf)) bodies.add(body);
   }
   return [...bodies].flatMap(({ blocks }) => blocks);
 }
